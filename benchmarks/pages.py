@@ -19,11 +19,11 @@ from sqlalchemy import insert
 from benchmarks import load
 from benchmarks.population import populate
 from benchmarks.report import print_table
-from care import clinicians, tokens
-from care.alerts import raising
-from care.alerts.history import Cause
+from care.core import tokens
+from care.safety.alerts import raising
 from cli.wiring import LOCAL_ADDRESS
-from db.models import Alert, Notice, Patient
+from clinic.people import clinicians
+from db.models import Alert, Cause, Notice, Patient, TokenKind
 from tests.support.botapi import BotApi
 
 TARGET_MS = 200
@@ -44,7 +44,7 @@ def add_alerts_and_notices(clinic, count):
             )
         for number in numbers[:: max(count // OPEN_ALERTS, 1)]:
             raising.for_message(tx, tx.get(Patient, number), Cause.TEXT, "A simulated message")
-        return tokens.issue(tx, tokens.Kind.SESSION, clinician_id=clinicians.everyone(tx)[0].id)
+        return tokens.issue(tx, TokenKind.SESSION, clinician_id=clinicians.everyone(tx)[0].id)
 
 
 def cases(count):

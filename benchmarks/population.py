@@ -6,11 +6,13 @@ from itertools import islice
 
 from sqlalchemy import insert
 
-from care import clinicians, destinations, timing
-from care.clinic import Clinic
+from care.core.transactions import Clinic
+from care.messaging import destinations
+from clinic.people import clinicians
 from db.embedded import open_embedded
 from db.models import Assessment, Course, Episode, Patient, Schedule
 from instruments import builtin_catalog, irt
+from scheduler import timing
 
 DOCTOR_CHAT = 999
 FIRST_CHAT = 1000

@@ -1,1 +1,1 @@
-"""Internal: Telegram updates in, and the outbox out."""
+"""Internal: the chat bot. Its conversation, and Telegram as a way into it."""

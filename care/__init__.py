@@ -1,1 +1,1 @@
-"""Internal: what a clinic does, one transaction each. Knows no Telegram or HTTP."""
+"""Internal: the record of care, one transaction at a time. It knows no channel and no schedule."""

@@ -3,14 +3,13 @@
 import importlib
 import io
 import os
-import pkgutil
 import sys
 from typing import Annotated
 
 import typer
 
 from cli import commands
-from cli.output import warn
+from cli.terminal.output import warn
 
 # Named, not imported: most commands never load most of these packages.
 _EXPLAINED_ERRORS = {
@@ -49,8 +48,8 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
     )
     app.callback()(_options)
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    for name in commands.MODULES:
+        importlib.import_module(f"{commands.__name__}.{name}").register(app)
     return app
 
 

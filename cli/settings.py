@@ -15,9 +15,9 @@ from dotenv import dotenv_values
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from care.crisis import MAX_CONTACT
-from care.policy import RECIPIENT, Policy
-from cli.output import CommandError, warn
+from care.core.policy import RECIPIENT, Policy
+from care.safety.crisis import MAX_CONTACT
+from cli.terminal.output import CommandError, warn
 from locales.places import parse_country
 
 PREFIX = "MOODLINE_"

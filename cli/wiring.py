@@ -6,12 +6,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from care import added_languages, bot_identity
-from care.clinic import Clinic, Tx
-from care.clock import Clock, system_clock
-from care.policy import Policy
-from cli.output import warn
+from bot.telegram import bot_identity
+from care.catalog import added_languages
+from care.core.clock import Clock, system_clock
+from care.core.policy import Policy
+from care.core.transactions import Clinic, Tx
 from cli.settings import Settings, load_settings
+from cli.terminal.output import warn
 from db.database import Database
 
 LOCAL_ADDRESS = "local-address"
@@ -70,7 +71,7 @@ def bot_username(clinic: Clinic) -> str | None:
     with clinic.read() as tx:
         if known := bot_identity.username(tx, settings.bot_id):
             return known
-    from bot.client import fetch_username
+    from bot.telegram.client import fetch_username
 
     if (name := fetch_username(settings.token, settings.telegram_api)) is None:
         warn(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from care.extracts import Form
+from exchange.records.extracts import Form
 from instruments import Instrument, Item
 
 

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 
-from care import clinicians, invitations, names, patients, protocols
-from care.clinic import Tx
-from care.errors import CareError
-from care.invitations import Invitation
+from care.core import names
+from care.core.errors import CareError
+from care.core.transactions import Tx
+from clinic.people import clinicians, invitations, patients
+from clinic.people.invitations import Invitation
 from exchange.errors import ExchangeError
 from exchange.tables import Row, open_table, unguard_formula
 from instruments import InstrumentError
 from locales.errors import LocaleError
+from scheduler import protocols
 
 MAX_ROWS = 200_000
 _FAULTS_NAMED = 10

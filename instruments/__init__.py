@@ -6,7 +6,8 @@ The item-response maths needs NumPy, and is imported on its own as `instruments.
 from instruments._catalog import Catalog, builtin_catalog, parse_definition
 from instruments._conversions import SCALES, Conversion, can_convert, convert
 from instruments._errors import InstrumentError
-from instruments._model import Band, Domain, Instrument, Item, Level, Thresholds
+from instruments._instrument import Instrument
+from instruments._model import Band, Domain, Item, Level, Thresholds
 from instruments._outcomes import REVIEW_WEEKS, Course, Judgement, judge
 from instruments._scoring import Missing, Score
 from instruments._toml import definition_text

@@ -8,7 +8,8 @@ from typing import Any
 
 from instruments._definition import inherit, read_definition
 from instruments._errors import InstrumentError, suggestion
-from instruments._model import Instrument, shared_items
+from instruments._instrument import Instrument
+from instruments._model import shared_items
 from instruments._scoring import Score, read_answers
 from instruments._toml import Table, packaged, parse_toml
 from instruments._wording import ItemWording, Wording, read_wording

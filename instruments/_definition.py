@@ -5,8 +5,9 @@ import re
 from dataclasses import replace
 from typing import Literal
 
+from instruments._instrument import Instrument
 from instruments._items import Lookup, read_domains, read_items
-from instruments._model import Band, Domain, Instrument, Item, Thresholds, shared_items
+from instruments._model import Band, Domain, Item, Thresholds, shared_items
 from instruments._toml import Table
 from instruments._wording import Wording, read_wording
 

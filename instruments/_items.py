@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from instruments._model import Domain, Instrument, Item
+from instruments._instrument import Instrument
+from instruments._model import Domain, Item
 from instruments._toml import Table
 
 Lookup = Callable[[str], Instrument]

@@ -1,17 +1,10 @@
 """What an instrument is made of."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
 from instruments._errors import InstrumentError
-from instruments._scoring import Missing, Score, score_answers
-
-if TYPE_CHECKING:
-    from instruments._wording import Wording
 
 Level = Literal["review", "urgent"]
 
@@ -87,7 +80,9 @@ class Thresholds:
 
 
 @dataclass(frozen=True)
-class Instrument:
+class Structure:
+    """An instrument without its wording: all that scoring and checking a wording need."""
+
     id: str
     name: str
     title: str
@@ -106,7 +101,6 @@ class Instrument:
     loinc_total: str | None = None
     loinc_answers: tuple[str, ...] = ()  # One for each option, in order.
     contains: tuple[str, ...] = ()
-    wordings: Mapping[str, Wording] = field(default_factory=dict, hash=False, repr=False)
 
     @cached_property
     def min_total(self) -> int:
@@ -140,16 +134,12 @@ class Instrument:
     def band(self, total: int) -> str | None:
         return next((band.name for band in reversed(self.bands) if total >= band.start), None)
 
-    def score(self, answers: Mapping[Any, Any], missing: Missing = "strict") -> Score:
-        """Score answers keyed by item number. None, NaN and absent items are unanswered."""
-        return score_answers(self, answers, missing)
-
     @cached_property
     def _items_by_id(self) -> dict[str, Item]:
         return {item.id.upper(): item for item in self.items}
 
 
-def shared_items(form: Instrument, other: Instrument) -> dict[str, str]:
+def shared_items(form: Structure, other: Structure) -> dict[str, str]:
     """For each item of `form` that is also on `other`, its id there."""
     there = {item.origin: item.id for item in other.items}
     return {item.id: there[item.origin] for item in form.items if item.origin in there}

@@ -1,15 +1,11 @@
 """The one engine that scores every instrument."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import Any, Literal, get_args
 
 from instruments._errors import InstrumentError
-
-if TYPE_CHECKING:
-    from instruments._model import Instrument, Item, Level
+from instruments._model import Item, Level, Structure
 
 Missing = Literal["strict", "zero", "prorate"]
 
@@ -32,7 +28,7 @@ class Score:
     imputed: Literal["zero", "prorate"] | None = None
 
 
-def score_answers(instrument: Instrument, answers: Mapping[Any, Any], missing: Missing) -> Score:
+def score_answers(instrument: Structure, answers: Mapping[Any, Any], missing: Missing) -> Score:
     _check_policy(instrument, missing)
     given = read_answers(instrument, answers)
     points = {id: instrument.item(id).points(value) for id, value in given.items()}
@@ -62,7 +58,7 @@ def score_answers(instrument: Instrument, answers: Mapping[Any, Any], missing: M
     )
 
 
-def read_answers(instrument: Instrument, answers: Mapping[Any, Any]) -> dict[str, int]:
+def read_answers(instrument: Structure, answers: Mapping[Any, Any]) -> dict[str, int]:
     """The answered items by their ids, each checked against its options."""
     given: dict[str, int] = {}
     for key, raw in answers.items():
@@ -83,16 +79,14 @@ def _read_value(item: Item, raw: object) -> int | None:
         raise item.refusal(raw) from None
 
 
-def _check_policy(instrument: Instrument, missing: Missing) -> None:
+def _check_policy(instrument: Structure, missing: Missing) -> None:
     if missing not in get_args(Missing):
         raise InstrumentError(f"'{missing}' is no rule for missing answers. Use strict, zero or prorate.")
     if missing == "prorate" and not instrument.prorate_up_to:
         raise InstrumentError(f"The {instrument.name} has no rule for prorating. Use strict or zero.")
 
 
-def _estimate(
-    instrument: Instrument, counted: list[int], low: int, high: int, missing: Missing
-) -> int | None:
+def _estimate(instrument: Structure, counted: list[int], low: int, high: int, missing: Missing) -> int | None:
     if missing == "strict" or not counted:
         return None
     if missing == "zero":
@@ -103,7 +97,7 @@ def _estimate(
     return min(max(rounded, low), high)
 
 
-def _safety(instrument: Instrument, given: Mapping[str, int]) -> Level | None:
+def _safety(instrument: Structure, given: Mapping[str, int]) -> Level | None:
     levels = {instrument.item(id).level(value) for id, value in given.items()}
     if "urgent" in levels:
         return "urgent"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from instruments._errors import InstrumentError
-from instruments._model import Instrument, Item
+from instruments._model import Item, Structure
 from instruments._toml import Table
 
 
@@ -61,7 +61,7 @@ class Wording:
             raise InstrumentError(f"The wording has no item {absent[0]}. Add it.")
         return Wording({short: self.items[long] for short, long in item_map.items()})
 
-    def check(self, instrument: Instrument) -> None:
+    def check(self, instrument: Structure) -> None:
         """Raise, naming the item, unless the wording has exactly the instrument's items and options."""
         known = {item.id for item in instrument.items}
         if extra := [id for id in self.items if id not in known]:
@@ -82,7 +82,7 @@ def _fault(item: Item, wording: ItemWording | None) -> str | None:
     return None
 
 
-def read_wording(table: Table, instrument: Instrument, borrowed: Mapping[str, ItemWording]) -> Wording:
+def read_wording(table: Table, instrument: Structure, borrowed: Mapping[str, ItemWording]) -> Wording:
     """A table of `items`, with `options` for those that have none of their own."""
     table.allow("items", "options", *(["borrow"] if borrowed else []))
     usual = _read_options(table.table("options"))

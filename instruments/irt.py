@@ -8,7 +8,8 @@ from typing import Any
 from instruments._catalog import builtin_catalog
 from instruments._errors import InstrumentError
 from instruments._graded import Estimate, GradedModel
-from instruments._model import Instrument, shared_items
+from instruments._instrument import Instrument
+from instruments._model import shared_items
 from instruments._toml import packaged
 
 __all__ = [

@@ -1,1 +1,1 @@
-"""Internal: the jobs that open what is due, remind, expire and escalate."""
+"""Internal: when to ask. Schedules open prompts, which are repeated and expire."""

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from locales import catalog
-from tests.support import cast
+from tests.support import cast, sinks
 from tests.support.botapi import BotApi
 from tests.support.postgres import Cluster, find_binaries
 from tests.support.site import Site
@@ -75,3 +75,15 @@ def doctor(site, api):
 def patient(site, doctor):
     """The chat of P001, her simulated patient, who has joined."""
     return cast.add_patient(site)
+
+
+@pytest.fixture
+def mailbox():
+    with sinks.mail_server() as running:
+        yield running
+
+
+@pytest.fixture
+def hook():
+    with sinks.web_server() as running:
+        yield running

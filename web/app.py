@@ -5,15 +5,20 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.staticfiles import StaticFiles
 
-from care.clinic import Clinic
-from care.tokens import Kind
+from care.core.transactions import Clinic
 from db.errors import StorageError
-from web import alert_links, api, chat, dashboard, links, monitoring, problems, rendering, signing_in
-from web.guard import Guard
-from web.site import Site
-from web.visit import Visit
+from db.models import TokenKind
+from web import chat
+from web.api import fhir, monitoring
+from web.dashboard.routers import ROUTERS as DASHBOARD
+from web.display import rendering
+from web.entry import alert_links, invitation_links, signing_in
+from web.visits import error_pages
+from web.visits.guard import Guard
+from web.visits.site import Site
+from web.visits.visit import Visit
 
-_ROUTERS = (links.router, signing_in.router, alert_links.router, chat.router, *dashboard.ROUTERS)
+_ROUTERS = (invitation_links.router, signing_in.router, alert_links.router, chat.router, *DASHBOARD)
 
 
 def create_app(clinic: Clinic, bot_id: int | None, is_demo: bool = False) -> FastAPI:
@@ -22,11 +27,11 @@ def create_app(clinic: Clinic, bot_id: int | None, is_demo: bool = False) -> Fas
     app.state.site = site
     app.add_middleware(Guard, site=site)
     for error in (HTTPException, RequestValidationError):
-        app.add_exception_handler(error, problems.handle)
+        app.add_exception_handler(error, error_pages.handle)
     app.mount("/static", StaticFiles(directory=rendering.STATIC))
     for router in (*_ROUTERS, monitoring.router(clinic, uses_telegram=bot_id is not None)):
         app.include_router(router)
-    app.include_router(api.router(clinic), dependencies=[Depends(_count_wrong_bearer)])
+    app.include_router(fhir.router(clinic), dependencies=[Depends(_count_wrong_bearer)])
     return app
 
 
@@ -35,4 +40,4 @@ def _count_wrong_bearer(request: Request) -> None:
     visit, secret = Visit(request), request.headers.get("authorization", "").partition(" ")[2].strip()
     if secret:
         with suppress(StorageError), visit.clinic.read() as tx:
-            visit.link(tx, secret, Kind.API)
+            visit.link(tx, secret, TokenKind.API)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from cli import wiring
 from cli.checkup import clinic, storage, telegram
 from cli.checkup.findings import Finding, Verdict, failed
-from cli.output import CommandError
 from cli.settings import load_settings
+from cli.terminal.output import CommandError
 from db.errors import StorageError
 
 __all__ = ["Finding", "Verdict", "examine"]

@@ -6,11 +6,15 @@ from datetime import timedelta
 
 from sqlalchemy import ColumnElement, select
 
-from bot.errors import SECOND_POLLER
-from care import clinicians, crisis, destinations, health, leases
-from care.clinic import Clinic, Tx
+from bot.telegram.errors import SECOND_POLLER
+from care.core import leases
+from care.core.transactions import Clinic, Tx
+from care.messaging import destinations
+from care.safety import crisis
 from cli.checkup.findings import Finding, failed, ok, some_of, warning
+from clinic.people import clinicians
 from db.models import Channel, Clinician, Patient, PatientState
+from delivery import health_checks
 
 _STILL_NEWS = timedelta(minutes=5)
 _IN_CARE: ColumnElement[bool] = Patient.state.not_in((PatientState.WITHDRAWN, PatientState.DISCHARGED))
@@ -18,7 +22,7 @@ _IN_CARE: ColumnElement[bool] = Patient.state.not_in((PatientState.WITHDRAWN, Pa
 
 def examine(clinic: Clinic, uses_telegram: bool) -> Iterator[Finding]:
     with clinic.read() as tx:
-        figures = health.figures(tx)
+        figures = health_checks.figures(tx)
         findings = [
             *(list(_crisis_lines(tx)) or [ok("crisis lines", "Every patient's country has its numbers.")]),
             *(
@@ -27,7 +31,7 @@ def examine(clinic: Clinic, uses_telegram: bool) -> Iterator[Finding]:
             ),
             _set_aside(figures.updates_set_aside),
         ]
-        rival_seen_at = leases.last_held(tx, health.SECOND_POLLER)
+        rival_seen_at = leases.last_held(tx, health_checks.SECOND_POLLER)
         if rival_seen_at and tx.now - rival_seen_at < _STILL_NEWS:
             findings.append(failed("polling", SECOND_POLLER))
     yield from findings
@@ -35,7 +39,7 @@ def examine(clinic: Clinic, uses_telegram: bool) -> Iterator[Finding]:
         yield warning(
             "server", "It is not running, so nothing is sent or escalated. Start it: moodline serve"
         )
-    elif problems := health.problems(clinic, uses_telegram):
+    elif problems := health_checks.problems(clinic, uses_telegram):
         yield failed("server", f"It runs, but {'; '.join(problems)}. Read its log.")
     else:
         yield ok("server", f"{figures.processes} running, and messages are moving.")

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from telegram import WebhookInfo
 
-from bot import client
-from bot.errors import WEBHOOK_FAILING, WEBHOOK_IN_THE_WAY, BotError
-from bot.intake import WEBHOOK_PATH, is_failing
+from bot.telegram import client
+from bot.telegram.errors import WEBHOOK_FAILING, WEBHOOK_IN_THE_WAY, BotError
+from bot.telegram.intake import WEBHOOK_PATH, is_failing
 from cli.checkup.findings import Finding, failed, ok, warning
 from cli.settings import Settings
 

@@ -8,23 +8,17 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import select
 
-from care import (
-    assessments,
-    clinicians,
-    definitions,
-    destinations,
-    episodes,
-    patients,
-    prompts,
-    schedules,
-    wordings,
-)
-from care.alerts import handling, raising, routing
-from care.clinic import Clinic, Tx
-from care.conversation import Incoming, Medium, converse
-from db.models import Alert, Assessment, Channel, Clinician, Patient, PatientState, Status
+from bot.conversation import Incoming, converse
+from care.catalog import definitions, wordings
+from care.core.transactions import Clinic, Tx
+from care.messaging import destinations
+from care.safety.alerts import escalation, handling, raising
+from care.treatment import assessments, episodes
+from cli.server.due_work import JOBS
+from clinic.people import clinicians, patients
+from db.models import Alert, Assessment, Channel, Clinician, Medium, Patient, PatientState, Status, Urgency
 from instruments import irt
-from scheduler import jobs
+from scheduler import loop, prompts, schedules
 
 WEEKS = 12
 _PATIENTS = 18
@@ -82,7 +76,7 @@ def simulate(clinic: Clinic) -> Cast:
             for number in (n for n in range(_PATIENTS) if _joining_week(n) == week):
                 joined[_enrol(tx, doctor, number, due).id] = (_COURSES[number % len(_COURSES)], week)
         moment = due + timedelta(minutes=1)
-        jobs.work_off(past)
+        loop.work_off(past, JOBS)
         moment = due + _ANSWERED_AFTER - timedelta(minutes=10)
         with past.write() as tx:
             for patient_id, (course, began) in joined.items():
@@ -150,10 +144,12 @@ def _answer(tx: Tx, assessment: Assessment, answers: dict[str, int]) -> None:
 
 def _handle_alerts(tx: Tx, doctor: Clinician, rng: random.Random, is_over: bool) -> None:
     for alert in tx.all(select(Alert).filter_by(resolved_at=None)):
-        routing.delivered(tx, alert, destinations.of(tx, doctor)[0])
-        minutes = rng.lognormvariate(1.8 if alert.urgency == "urgent" else 4, 0.7) if is_over else 4
+        escalation.delivered(tx, alert, destinations.of(tx, doctor)[0])
+        minutes = rng.lognormvariate(1.8 if alert.urgency == Urgency.URGENT else 4, 0.7) if is_over else 4
         later = replace(tx, now=tx.now + timedelta(minutes=minutes), actor=doctor.name)
-        handling.resolve(later, alert, doctor, "safety-plan" if alert.urgency == "urgent" else "contacted")
+        handling.resolve(
+            later, alert, doctor, "safety-plan" if alert.urgency == Urgency.URGENT else "contacted"
+        )
 
 
 def _set_the_stage(tx: Tx, patient_ids: list[int]) -> int:

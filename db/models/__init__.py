@@ -1,4 +1,16 @@
-from db.models.attention import Alert, AlertEvent, AlertKind, AlertState, Notice, PatientMessage, Urgency
+from db.models.attention import (
+    Alert,
+    AlertEvent,
+    AlertKind,
+    AlertOutcome,
+    AlertState,
+    Cause,
+    Medium,
+    Notice,
+    PatientMessage,
+    Step,
+    Urgency,
+)
 from db.models.base import MAX_ID, Base
 from db.models.measures import (
     Assessment,
@@ -12,40 +24,56 @@ from db.models.measures import (
     Status,
     WordingText,
 )
-from db.models.operations import AuditEntry, Delivery, Lease, Option, Outcome, Priority, Update
-from db.models.people import Channel, Clinician, Consent, Destination, Patient, PatientState, Token
+from db.models.operations import AuditEntry, Delivery, DeliveryOutcome, Lease, Option, Priority, Update
+from db.models.people import (
+    Channel,
+    Clinician,
+    Consent,
+    Destination,
+    Patient,
+    PatientState,
+    Standing,
+    Token,
+    TokenKind,
+)
 
 __all__ = [
     "MAX_ID",
     "Alert",
     "AlertEvent",
     "AlertKind",
+    "AlertOutcome",
     "AlertState",
     "Assessment",
     "AuditEntry",
     "Base",
+    "Cause",
     "Channel",
     "Clinician",
     "Consent",
     "Course",
     "Definition",
     "Delivery",
+    "DeliveryOutcome",
     "Destination",
     "Episode",
     "Lease",
     "LoadedWording",
+    "Medium",
     "Notice",
     "Option",
     "Origin",
-    "Outcome",
     "Patient",
     "PatientMessage",
     "PatientState",
     "Priority",
     "Recall",
     "Schedule",
+    "Standing",
     "Status",
+    "Step",
     "Token",
+    "TokenKind",
     "Update",
     "Urgency",
     "WordingText",

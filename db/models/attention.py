@@ -6,7 +6,7 @@ from enum import StrEnum
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Count, Flag, Id, index_where
+from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Count, Flag, Id, index_where, one_of
 from db.models.people import Patient
 
 
@@ -30,6 +30,50 @@ class Urgency(StrEnum):
     URGENT = "urgent"
 
 
+class AlertOutcome(StrEnum):
+    CONTACTED = "contacted"
+    SAFETY_PLAN = "safety-plan"
+    EMERGENCY = "emergency"
+    UNREACHABLE = "unreachable"
+    NO_ACTION = "no-action"
+    OTHER = "other"
+
+
+class Cause(StrEnum):
+    """Why an alert was raised, or what joined it."""
+
+    ANSWER = "answer"
+    LATE_ANSWER = "late-answer"
+    CHANGED = "changed"
+    SKIP = "skip"
+    CALL = "call"
+    TEXT = "text"
+    MEDIA = "media"
+    NOT_KEPT = "not-kept"
+    SILENCE = "silence"
+    FAULT = "fault"
+    TEST = "test"
+
+
+class Step(StrEnum):
+    """What became of an alert."""
+
+    DELIVERED = "delivered"
+    FAILED = "failed"
+    ESCALATED = "escalated"
+    ACKNOWLEDGED = "acknowledged"
+    RESOLVED = "resolved"
+
+
+class Medium(StrEnum):
+    TEXT = "text"
+    TAP = "tap"
+    MEDIA = "media"
+    BLOCKED = "blocked"
+    UNBLOCKED = "unblocked"
+    MOVED = "moved"
+
+
 class Alert(Base):
     __tablename__ = "alerts"
     __table_args__ = (
@@ -40,9 +84,9 @@ class Alert(Base):
 
     id: Mapped[Id]
     patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
-    kind: Mapped[str]
-    urgency: Mapped[str]
-    state: Mapped[str]
+    kind: Mapped[AlertKind] = one_of(AlertKind)
+    urgency: Mapped[Urgency] = one_of(Urgency)
+    state: Mapped[AlertState] = one_of(AlertState)
     step: Mapped[Count]
     escalate_at: Mapped[datetime | None]
     raised_at: Mapped[datetime]
@@ -51,7 +95,7 @@ class Alert(Base):
     acknowledged_by: Mapped[str | None]
     resolved_at: Mapped[datetime | None]
     resolved_by: Mapped[str | None]
-    outcome: Mapped[str | None]
+    outcome: Mapped[AlertOutcome | None] = one_of(AlertOutcome)
     note: Mapped[str | None]
 
     patient: Mapped[Patient | None] = relationship()
@@ -65,7 +109,7 @@ class AlertEvent(Base):
     id: Mapped[Id]
     alert_id: Mapped[int] = mapped_column(ForeignKey("alerts.id", ondelete="CASCADE"), index=True)
     at: Mapped[datetime]
-    kind: Mapped[str]
+    kind: Mapped[Cause | Step] = one_of(Cause, Step)
     actor: Mapped[str | None]
     clinician_id: Mapped[int | None] = mapped_column(ForeignKey("clinicians.id"))
     destination_id: Mapped[int | None] = mapped_column(BIG_ID)
@@ -95,6 +139,6 @@ class PatientMessage(Base):
     id: Mapped[Id]
     patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
     received_at: Mapped[datetime]
-    medium: Mapped[str]
+    medium: Mapped[Medium] = one_of(Medium)
     text: Mapped[str]
     edited: Mapped[Flag]

@@ -1,4 +1,5 @@
 from datetime import UTC, datetime
+from enum import Enum
 from typing import Annotated, Any, ClassVar
 
 from sqlalchemy import (
@@ -13,7 +14,7 @@ from sqlalchemy import (
     TypeDecorator,
     text,
 )
-from sqlalchemy.orm import DeclarativeBase, mapped_column
+from sqlalchemy.orm import DeclarativeBase, MappedColumn, mapped_column
 
 BIG_ID = BigInteger().with_variant(Integer(), "sqlite")
 Id = Annotated[int, mapped_column(BIG_ID, primary_key=True)]
@@ -42,6 +43,33 @@ class UtcDateTime(TypeDecorator[datetime]):
         if value is None:
             return None
         return value.replace(tzinfo=UTC) if value.tzinfo is None else value.astimezone(UTC)
+
+
+class _ByValue(TypeDecorator[Enum]):
+    """Plain text or a plain number on disk, so a new member needs no migration. No other value gets in or out."""
+
+    impl: Any = Text
+    cache_ok = True
+
+    def __init__(self, enums: tuple[type[Enum], ...]) -> None:
+        super().__init__()
+        self.enums = enums
+        self._members = {member.value: member for enum in enums for member in enum}
+
+    def process_bind_param(self, value: Enum | None, dialect: Dialect) -> Any:
+        return None if value is None else self._members[value].value
+
+    def process_result_value(self, value: Any, dialect: Dialect) -> Enum | None:
+        return None if value is None else self._members[value]
+
+
+class _ByNumber(_ByValue):
+    impl = Integer
+    cache_ok = True
+
+
+def one_of(*enums: type[Enum], **options: Any) -> MappedColumn[Any]:
+    return mapped_column((_ByNumber if issubclass(enums[0], int) else _ByValue)(enums), **options)
 
 
 class Base(DeclarativeBase):

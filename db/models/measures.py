@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Count, Flag, Id, index_where
+from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Count, Flag, Id, index_where, one_of
 from db.models.people import Patient
 
 
@@ -49,7 +49,7 @@ class Schedule(Base):
     patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
     instrument: Mapped[str]
     rule: Mapped[str]
-    recall: Mapped[str]
+    recall: Mapped[Recall] = one_of(Recall)
     replaces: Mapped[str | None]
     protocol: Mapped[str | None]
     seed: Mapped[int]
@@ -93,7 +93,7 @@ class Course(Base):
     id: Mapped[Id]
     episode_id: Mapped[int] = mapped_column(ForeignKey("episodes.id", ondelete="CASCADE"))
     instrument: Mapped[str]
-    recall: Mapped[str]
+    recall: Mapped[Recall] = one_of(Recall)
     measured: Mapped[Flag]  # Asked for itself, not only derived from a longer form.
     baseline: Mapped[int | None]
     previous: Mapped[int | None]
@@ -120,12 +120,12 @@ class Assessment(Base):
     slot_day: Mapped[date | None]
     rater_id: Mapped[int | None] = mapped_column(ForeignKey("clinicians.id"))
     episode_id: Mapped[int | None] = mapped_column(BIG_ID)
-    origin: Mapped[str]
-    status: Mapped[str]
+    origin: Mapped[Origin] = one_of(Origin)
+    status: Mapped[Status] = one_of(Status)
 
     instrument: Mapped[str]
     instrument_version: Mapped[str]
-    recall: Mapped[str]
+    recall: Mapped[Recall] = one_of(Recall)
     language: Mapped[str | None]
     wording: Mapped[str | None]
     wording_digest: Mapped[str | None]

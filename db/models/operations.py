@@ -7,7 +7,8 @@ from typing import Any
 from sqlalchemy import BigInteger, ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Count, Id, index_where
+from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Count, Id, index_where, one_of
+from db.models.people import Channel
 
 
 class Priority(IntEnum):
@@ -17,7 +18,7 @@ class Priority(IntEnum):
     PROMPT = 3
 
 
-class Outcome(StrEnum):
+class DeliveryOutcome(StrEnum):
     SENT = "sent"
     FAILED = "failed"
     DROPPED = "dropped"
@@ -56,9 +57,9 @@ class Delivery(Base):
     )
 
     id: Mapped[Id]
-    channel: Mapped[str]
+    channel: Mapped[Channel] = one_of(Channel)
     address: Mapped[str]
-    priority: Mapped[int]
+    priority: Mapped[Priority] = one_of(Priority)
     payload: Mapped[dict[str, Any]]
     patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
     assessment_id: Mapped[int | None] = mapped_column(BIG_ID)  # Set on prompts and reminders.
@@ -71,7 +72,7 @@ class Delivery(Base):
     claimed_by: Mapped[str | None]
     attempts: Mapped[Count]
     done_at: Mapped[datetime | None]
-    outcome: Mapped[str | None]
+    outcome: Mapped[DeliveryOutcome | None] = one_of(DeliveryOutcome)
     error: Mapped[str | None]
 
 

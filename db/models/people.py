@@ -6,7 +6,7 @@ from enum import StrEnum
 from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from db.models.base import NEVER_REUSE_IDS, Base, Count, Flag, Id
+from db.models.base import NEVER_REUSE_IDS, Base, Count, Flag, Id, one_of
 
 
 class Channel(StrEnum):
@@ -23,6 +23,28 @@ class PatientState(StrEnum):
     PAUSED = "paused"
     WITHDRAWN = "withdrawn"
     DISCHARGED = "discharged"
+
+
+class Standing(StrEnum):
+    """In the order in which they describe a patient."""
+
+    RELAPSE = "relapse"
+    WORSENING = "worsening"
+    REMISSION = "remission"
+    RESPONSE = "response"
+
+
+class TokenKind(StrEnum):
+    PATIENT_INVITATION = "patient-invitation"
+    CLINICIAN_INVITATION = "clinician-invitation"
+    GROUP_INVITATION = "group-invitation"
+    CHAT_LINK = "chat-link"
+    CHAT_SESSION = "chat-session"
+    ALERT_LINK = "alert-link"
+    SIGN_IN = "sign-in"
+    SESSION = "session"
+    SETUP = "setup"
+    API = "api"
 
 
 class Clinician(Base):
@@ -54,7 +76,7 @@ class Destination(Base):
 
     id: Mapped[Id]
     clinician_id: Mapped[int | None] = mapped_column(ForeignKey("clinicians.id"), index=True)
-    channel: Mapped[str]
+    channel: Mapped[Channel] = one_of(Channel)
     address: Mapped[str] = mapped_column(index=True)
     is_group: Mapped[Flag]
     failure: Mapped[str | None]
@@ -70,7 +92,7 @@ class Patient(Base):
     code: Mapped[str]
     code_key: Mapped[str] = mapped_column(unique=True)
     clinician_id: Mapped[int] = mapped_column(ForeignKey("clinicians.id"), index=True)
-    state: Mapped[str] = mapped_column(default=PatientState.INVITED)
+    state: Mapped[PatientState] = one_of(PatientState, default=PatientState.INVITED)
     language: Mapped[str | None]
     timezone: Mapped[str | None]
     country: Mapped[str | None]
@@ -78,7 +100,7 @@ class Patient(Base):
     protocol: Mapped[str | None]
     quiet_from: Mapped[time]
     quiet_until: Mapped[time]
-    channel: Mapped[str | None]
+    channel: Mapped[Channel | None] = one_of(Channel)
     address: Mapped[str | None]
     notify_url: Mapped[str | None]
     asked_for_zone: Mapped[Flag]
@@ -96,7 +118,7 @@ class Patient(Base):
     latest_share: Mapped[float | None]
     latest_at: Mapped[datetime | None]
     baseline_total: Mapped[int | None]
-    standing: Mapped[str | None]
+    standing: Mapped[Standing | None] = one_of(Standing)
 
     clinician: Mapped[Clinician] = relationship()
 
@@ -121,7 +143,7 @@ class Token(Base):
 
     id: Mapped[Id]
     digest: Mapped[str] = mapped_column(unique=True)
-    kind: Mapped[str]
+    kind: Mapped[TokenKind] = one_of(TokenKind)
     label: Mapped[str | None]
     patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
     clinician_id: Mapped[int | None] = mapped_column(ForeignKey("clinicians.id"), index=True)

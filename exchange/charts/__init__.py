@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from care.clinic import Tx
+from care.core.transactions import Tx
 from db.models import Patient
 from exchange.charts.labels import band_spans, series_label
 from exchange.charts.series import Chart, Panel, Point, Series, chart_of

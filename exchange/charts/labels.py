@@ -4,7 +4,7 @@ from datetime import date
 
 from babel.dates import format_date, format_skeleton
 
-from care.result_texts import band_name
+from care.treatment.result_texts import band_name
 from db.models import Recall
 from exchange.charts.series import Chart, Series
 from instruments import Instrument

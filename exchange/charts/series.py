@@ -6,8 +6,9 @@ from functools import cache
 
 from sqlalchemy import select
 
-from care import courses, episodes, timing
-from care.clinic import Tx
+from care.core.clock import zone_of
+from care.core.transactions import Tx
+from care.treatment import episodes, judging
 from db.models import Assessment, Patient, Recall
 from instruments import Instrument, irt
 
@@ -80,7 +81,7 @@ def chart_of(
     first = min((group[0].at for _, group in shown), default=tx.now)
     return Chart(
         patient.code,
-        timing.zone_of(patient).key,
+        zone_of(patient).key,
         for_clinician,
         tuple(_panel(scale, group) for scale, group in shown),
         tuple(one.started_at for one in episodes.of(tx, patient)[1:] if one.started_at > first),
@@ -96,7 +97,7 @@ def _totals(tx: Tx, patient: Patient) -> list[_Total]:
     return [
         _Total(assessment.completed_at, assessment, reading.instrument, reading.total)
         for assessment in tx.all(finished)
-        for reading in courses.readings(tx, assessment)[0]
+        for reading in judging.readings(tx, assessment)[0]
         if assessment.completed_at
     ]
 

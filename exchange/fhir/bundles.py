@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import IO
 
-from care.clinic import Tx
-from care.extracts import Entry
+from care.core.transactions import Tx
 from exchange.fhir import resources
 from exchange.fhir.questionnaires import Asking, Questionnaires
 from exchange.fhir.terms import Json
+from exchange.records.extracts import Entry
 
 PATH = "/fhir"
 # Stands in for the clinic's address, which a research export must not give away.

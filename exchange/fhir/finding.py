@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from care import extracts, installation, patients
-from care.clinic import Tx
-from care.identities import Identity, row_id_in
+from care.core import installation
+from care.core.transactions import Tx
+from clinic.people import patients
 from db.models import Patient
 from exchange.fhir import questionnaires, resources
 from exchange.fhir.queries import Query
 from exchange.fhir.terms import Json
+from exchange.records import extracts
+from exchange.records.identities import Identity, row_id_in
 
 _BATCH = 500
 

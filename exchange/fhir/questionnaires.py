@@ -7,11 +7,13 @@ from typing import NamedTuple, Self
 
 from sqlalchemy import select
 
-from care import extracts, installation, wordings
-from care.clinic import Tx
+from care.catalog import wordings
+from care.core import installation
+from care.core.transactions import Tx
 from db.models import Assessment, Recall
 from exchange.fhir import terms
 from exchange.fhir.terms import Json, coding, pruned
+from exchange.records import extracts
 from instruments import Instrument, Item, Wording
 
 _ORDINAL_VALUE = "http://hl7.org/fhir/StructureDefinition/ordinalValue"

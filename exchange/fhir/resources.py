@@ -2,12 +2,12 @@
 
 import hashlib
 
-from care.extracts import Entry
-from care.identities import Identity
 from db.models import Origin, Recall
 from exchange.fhir import terms
 from exchange.fhir.questionnaires import Questionnaire
 from exchange.fhir.terms import Json, Mark, coding, pruned
+from exchange.records.extracts import Entry
+from exchange.records.identities import Identity
 from instruments import Instrument
 
 _SURVEY = coding("http://terminology.hl7.org/CodeSystem/observation-category", "survey", "Survey")

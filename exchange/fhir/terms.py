@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from care.wordings import BUILT_IN
+from care.catalog.wordings import BUILT_IN
 from db.models import Recall
 
 Json = dict[str, Any]

@@ -5,8 +5,9 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
 
-from care import audit, definitions
-from care.clinic import Clinic, Tx
+from care.catalog import definitions
+from care.core import audit
+from care.core.transactions import Clinic, Tx
 from db.models import Assessment, Patient, Recall, Status
 from exchange.errors import ExchangeError
 from exchange.psychometrics.records import Record

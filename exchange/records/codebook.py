@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from care.extracts import CLOSED, Extract
-from care.identities import MAX_WEEKS_SHIFTED
 from db.models import Origin, Recall
 from exchange.item_columns import ItemColumn, derived_variable, item_columns, shorter_forms
+from exchange.records.extracts import CLOSED, Extract
+from exchange.records.identities import MAX_WEEKS_SHIFTED
 from exchange.records.rows import ANSWER_COLUMNS, COLUMNS, TAPS
 from exchange.tables import Cell
 from instruments import Instrument

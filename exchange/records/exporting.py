@@ -7,13 +7,13 @@ from datetime import date
 from enum import StrEnum
 from typing import IO
 
-from care import audit, installation
-from care.clinic import Tx
-from care.extracts import Extract, Selection
+from care.core import audit, installation
+from care.core.transactions import Tx
 from db.models import Patient
 from exchange.errors import ExchangeError
 from exchange.fhir.bundles import write_bundle
 from exchange.records import codebook, rows
+from exchange.records.extracts import Extract, Selection
 from exchange.redcap.project import write_project
 from exchange.tables import Cell, Sheet, write_csv, write_xlsx
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from care import definitions, past_results
-from care.clinic import Clinic, Tx
-from care.past_results import Past, Sorted
+from care.catalog import definitions
+from care.core.transactions import Clinic, Tx
+from care.treatment import past_results
+from care.treatment.past_results import Past, Sorted
 from db.errors import StorageError
 from exchange.errors import ExchangeError
 from exchange.records import plain_rows

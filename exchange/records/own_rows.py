@@ -8,12 +8,15 @@ from functools import cache, partial
 
 from sqlalchemy import select
 
-from care import definitions, extracts, names, results
-from care.extracts import ANSWERED, CLOSED, RESTARTED_AT, TIMES
-from care.past_results import Past, blank
+from care.catalog import definitions
+from care.core import names
+from care.treatment import results
+from care.treatment.past_results import Past, blank
 from db.models import Clinician, Origin, Recall
 from exchange.errors import ExchangeError
 from exchange.item_columns import variable
+from exchange.records import extracts
+from exchange.records.extracts import ANSWERED, CLOSED, RESTARTED_AT, TIMES
 from exchange.records.row_reading import Context, Fault, read_total, score
 from exchange.records.rows import COLUMNS, SKIP
 from exchange.scoring.answers import whole_number

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from care.past_results import Past, blank
+from care.treatment.past_results import Past, blank
 from db.models import Origin, Recall
 from exchange.errors import ExchangeError
 from exchange.records.dates import DateOrder

@@ -5,11 +5,13 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
 
-from care import extracts, names, results
-from care.alerts.raising import SUICIDAL_IDEATION
-from care.clinic import Tx
-from care.past_results import MIDDAY, local_day
+from care.core import names
+from care.core.transactions import Tx
+from care.safety.alerts.raising import SUICIDAL_IDEATION
+from care.treatment import results
+from care.treatment.past_results import MIDDAY, local_day
 from db.models import Assessment, Patient, Status
+from exchange.records import extracts
 from exchange.records.dates import DateReader
 from exchange.scoring.answers import whole_number
 from exchange.scoring.vocabulary import NO_ANSWER, NO_ANSWER_SIGNS, plain_words

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
-from care.extracts import Entry, Extract, Tap
 from exchange.item_columns import derived_variable, item_columns, shorter_forms
+from exchange.records.extracts import Entry, Extract, Tap
 from exchange.tables import Cell, Sheet
 
 SHEET = "Results"

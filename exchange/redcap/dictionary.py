@@ -4,8 +4,8 @@ import html
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from care.extracts import Form
 from exchange.item_columns import derived_variable, item_columns, shorter_forms, variable
+from exchange.records.extracts import Form
 from exchange.tables import Cell
 from instruments import Instrument
 

@@ -11,9 +11,9 @@ from typing import IO
 
 from sqlalchemy import select
 
-from care.extracts import TIMES, Entry, Extract
 from db.models import Assessment, Status
 from exchange.item_columns import derived_variable, variable
+from exchange.records.extracts import TIMES, Entry, Extract
 from exchange.redcap import dictionary
 from exchange.redcap.dictionary import PATIENT_FORM, Field, form_name
 from exchange.tables import Cell, write_csv

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from care import wordings
+from care.catalog import wordings
 from exchange.errors import ExchangeError
 from exchange.wording.checking import check_extras, check_symptoms
 from exchange.wording.clues import SUICIDE, Clues, clues_for, reads_as_english, symptom_of

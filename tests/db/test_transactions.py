@@ -7,9 +7,10 @@ from zoneinfo import ZoneInfo
 import pytest
 from sqlalchemy import exc, select, text
 
-from care import leases, patients
-from care.desk import Desk
+from care.core import leases
+from care.core.database_thread import DatabaseThread
 from cli import wiring
+from clinic.people import patients
 from db.errors import StorageUnavailable
 from db.models import Option, Patient, Update
 
@@ -81,12 +82,12 @@ def test_a_deadlock_is_tried_again_at_once(site, two_patients, caplog):
             both_hold_one.wait()
         tx.lock(tx.get(Patient, second))
 
-    async def both(desk):
-        await asyncio.gather(desk.write(cross, 1, 2), desk.beside().write(cross, 2, 1))
-        desk.close()
+    async def both(db_thread):
+        await asyncio.gather(db_thread.write(cross, 1, 2), db_thread.beside().write(cross, 2, 1))
+        db_thread.close()
 
     with wiring.open_clinic() as clinic:
-        asyncio.run(both(Desk(clinic)))
+        asyncio.run(both(DatabaseThread(clinic)))
     assert len(tries) >= 3 and not caplog.text
 
 

@@ -9,9 +9,10 @@ from matplotlib import font_manager
 from matplotlib.text import Text
 from PIL import Image
 
-from care import episodes, patients, results
+from care.treatment import episodes, results
 from cli import wiring
 from cli.settings import load_settings
+from clinic.people import patients
 from db.models import Origin, Recall
 from exchange.charts import chart_of, chart_png, drawing, fonts
 from instruments import builtin_catalog, convert, irt

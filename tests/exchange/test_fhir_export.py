@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from fhir.resources.R4B.bundle import Bundle
 
-from care import definitions, wordings
+from care.catalog import definitions, wordings
 from cli import wiring
 from instruments import builtin_catalog
 from tests.support import cast

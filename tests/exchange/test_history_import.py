@@ -5,8 +5,9 @@ import pytest
 import xlsxwriter
 from sqlalchemy import select
 
-from care import past_results, patients
+from care.treatment import past_results
 from cli import wiring
+from clinic.people import patients
 from db.models import Delivery
 from exchange.errors import ExchangeError
 from exchange.records import importing

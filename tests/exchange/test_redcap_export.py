@@ -4,7 +4,7 @@ import re
 import zipfile
 from itertools import groupby
 
-from care.extracts import Form
+from exchange.records.extracts import Form
 from exchange.redcap import dictionary
 from instruments import builtin_catalog
 from tests.support.records import enrol, live_through_everything, read_csv, saved

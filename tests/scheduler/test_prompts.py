@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 from sqlalchemy import select
 
-from care import definitions, wordings
+from care.catalog import definitions, wordings
 from cli import wiring
 from db.models import Delivery
 from tests.support import cast

@@ -9,10 +9,11 @@ from itertools import pairwise
 import pytest
 from sqlalchemy import select
 
-from care import clinicians, patients, schedules, slots, timing
-from care.recurrence import parse_when
 from cli import wiring
+from clinic.people import clinicians, patients
 from db.models import Assessment
+from scheduler import schedules, slots, timing
+from scheduler.recurrence import parse_when
 from tests.support.diary import moment
 
 ZONES = ("Pacific/Pago_Pago", "America/Los_Angeles", "Europe/Berlin", "Asia/Kathmandu", "Pacific/Kiritimati")

@@ -6,7 +6,7 @@ from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
 
-from care import timing
+from scheduler import timing
 from tests.support.year import story
 from tests.support.year.player import Player
 
@@ -34,7 +34,7 @@ def test_a_broken_rule_is_caught(tmp_path, monkeypatch):
 
 
 def test_the_reckoning_loads_nothing_of_the_product():
-    product = {"care", "db", "instruments", "locales", "scheduler"}
+    product = {"bot", "care", "clinic", "db", "delivery", "instruments", "locales", "scheduler"}
     code = "import sys, tests.support.year.reckoning; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parents[2], text=True)
     assert "tests.support.year.outcomes" in loaded and not product & set(loaded.split())

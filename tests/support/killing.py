@@ -12,13 +12,25 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import func, select
 
-from care import clinicians, destinations, leases, patients, schedules
-from care.alerts.history import Cause
-from care.clinic import Clinic
+from care.core import leases
+from care.core.transactions import Clinic
+from care.messaging import destinations
+from clinic.people import clinicians, patients
 from db.embedded import open_embedded
-from db.models import AlertEvent, Assessment, Channel, Delivery, Outcome, PatientState, Priority, Update
+from db.models import (
+    AlertEvent,
+    Assessment,
+    Cause,
+    Channel,
+    Delivery,
+    DeliveryOutcome,
+    PatientState,
+    Priority,
+    Update,
+)
 from db.postgres import open_postgres
 from locales.phrases import patient as say
+from scheduler import schedules
 from tests.support.botapi import BotApi
 from tests.support.process import Serve
 from tests.support.site import eventually
@@ -180,7 +192,9 @@ class _Trial:
         with self.clinic.read() as tx:
             stored = dict(tx.session.execute(select(Assessment.id, Assessment.answers)).all())
             alerted = set(tx.session.scalars(select(AlertEvent.assessment_id).filter_by(kind=Cause.ANSWER)))
-            recorded = Counter(tx.session.scalars(select(Delivery.alert_id).filter_by(outcome=Outcome.SENT)))
+            recorded = Counter(
+                tx.session.scalars(select(Delivery.alert_id).filter_by(outcome=DeliveryOutcome.SENT))
+            )
         broken = self.tally.broken_promises
         for number, items in shown.items():
             if not set(items[:-1]) <= set(stored.get(number, ())):
@@ -222,7 +236,7 @@ class _Trial:
             causes = tx.all(select(AlertEvent).filter_by(kind=Cause.ANSWER))
             to_patients = Delivery.address.in_([str(chat.id) for chat in ward.chats])
             tally.messages = tx.session.scalar(
-                select(func.count()).where(Delivery.outcome == Outcome.SENT, to_patients)
+                select(func.count()).where(Delivery.outcome == DeliveryOutcome.SENT, to_patients)
             )
         owed, alerted = Counter(cause.alert_id for cause in causes), {cause.assessment_id for cause in causes}
         for number, given in ward.given.items():

@@ -4,8 +4,10 @@ import csv
 from datetime import timedelta
 from pathlib import Path
 
-from care import clinicians, definitions, patients, results
+from care.catalog import definitions
+from care.treatment import results
 from cli import wiring
+from clinic.people import clinicians, patients
 from tests.support import cast
 
 PHQ_HEADER = "patient,date," + ",".join(f"phq{number}" for number in range(1, 10))

@@ -13,11 +13,13 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from cli import server, wiring
+from cli import wiring
 from cli.main import main
+from cli.server import running
+from cli.server.due_work import JOBS
 from cli.settings import load_settings
 from db.models import Alert, Assessment, Clinician, Delivery, Episode, Schedule, Update
-from scheduler import jobs
+from scheduler import loop
 
 MONDAY_NOON = datetime(2027, 1, 4, 12, tzinfo=UTC)
 _DUE = (
@@ -66,8 +68,8 @@ class Server:
         self._cleanup = contextlib.ExitStack()
         settings = load_settings()
         opened = self._cleanup.enter_context(wiring.open_clinic(settings))
-        listener = self._cleanup.enter_context(server.listen("127.0.0.1", port))
-        self.url, self.port, self.error = server.address_of(listener), listener.getsockname()[1], None
+        listener = self._cleanup.enter_context(running.listen("127.0.0.1", port))
+        self.url, self.port, self.error = running.address_of(listener), listener.getsockname()[1], None
         self.clinic = replace(opened, policy=settings.policy(self.url))
         with self.clinic.write() as tx:
             tx.set_option(wiring.LOCAL_ADDRESS, {"url": self.url})
@@ -88,7 +90,7 @@ class Server:
     def _serve(self, settings, listener):
         try:
             with self._runner:
-                self._runner.run(server.run(settings, self.clinic, listener, self._stop))
+                self._runner.run(running.run(settings, self.clinic, listener, self._stop))
         except Exception as error:
             self.error = error
 
@@ -137,9 +139,9 @@ class Site:
         self._port = self.server.port
 
     def stop(self):
-        running, self.server = self.server, None
-        if running:
-            running.stop()
+        server, self.server = self.server, None
+        if server:
+            server.stop()
 
     def restart(self):
         self.stop()
@@ -148,7 +150,7 @@ class Site:
     def settle(self):
         """Wait until all that is due by the clock has been handled and has had its try at being sent."""
         eventually(self._is_idle)
-        jobs.work_off(self.server.clinic)
+        loop.work_off(self.server.clinic, JOBS)
         eventually(
             self._nothing_is_due, timeout=60
         )  # On PostgreSQL, the server may hold rows that were skipped.

@@ -4,8 +4,8 @@ import pytest
 
 from tests.support import pages
 from tests.support.pages import Browser
-from web import guard
 from web.app import create_app
+from web.visits import guard
 
 PUBLIC, LINK, CHAT, STAFF, THEIRS, THEIRS_OR_ADMIN, ADMIN, API = range(8)
 P = "/patients/{patient_id}"
@@ -219,7 +219,7 @@ def test_cookies_are_secure_under_https_and_paths_follow_the_public_address(site
 
 def test_a_failing_page_logs_no_token(site, ada, monkeypatch, caplog):
     invitation = site.do("patient", "add", "P001", "--clinician", "Dr Ada")
-    monkeypatch.setattr("care.bot_identity.username", lambda *_: 1 / 0)
+    monkeypatch.setattr("bot.telegram.bot_identity.username", lambda *_: 1 / 0)
     caplog.set_level(logging.WARNING, "httpx")
     page = Browser(site.server.url).get(invitation["web"])
     assert page.status == 500 and "tel:988" in page.links

@@ -8,7 +8,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
-from care import tokens
+from care.core import tokens
+from db.models import TokenKind
 from instruments import builtin_catalog
 from tests.support import cast, pages
 
@@ -206,7 +207,7 @@ def test_every_dashboard_page_is_accessible_and_the_record_prints_on_one_sheet(s
         assert page.goto(path).status == (404 if path == "/nothing" else 200)
         check(page)
     with site.server.clinic.write() as tx:
-        alert_link = f"/ack/{tokens.issue(tx, tokens.Kind.ALERT_LINK, alert_id=1)}"
+        alert_link = f"/ack/{tokens.issue(tx, TokenKind.ALERT_LINK, alert_id=1)}"
     for path in (alert_link, "/ack/gone", "/signin", "/chat"):
         page.goto(path)
         check(page)

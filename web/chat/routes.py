@@ -6,18 +6,19 @@ from dataclasses import replace
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import PlainTextResponse
 
-from care import patients, tokens
-from care.clinic import Tx
-from care.conversation import Incoming, Medium, apologise, converse
-from care.conversation.forms import LARGEST_ATTEMPT, as_number
-from care.conversation.safety import MAX_KEPT
-from care.messages import Action
+from bot.conversation import Incoming, apologise, converse
+from bot.conversation.forms import LARGEST_ATTEMPT, as_number
+from bot.conversation.safety import MAX_KEPT
+from care.core import tokens
+from care.core.transactions import Tx
+from care.messaging.messages import Action
+from clinic.people import patients
 from db.errors import StorageError
-from db.models import Channel, Patient, PatientState, Token
+from db.models import Channel, Medium, Patient, PatientState, Token
 from locales.phrases import patient as say
-from web import problems, sessions
 from web.chat import transcript
-from web.visit import CHAT, Anyone, Visit
+from web.visits import error_pages, sessions
+from web.visits.visit import CHAT, Anyone, Visit
 
 router = APIRouter(prefix="/chat")
 
@@ -34,7 +35,7 @@ def show(visit: Anyone) -> Response:
             transcript=transcript.read(tx, patient, sessions.last_form_at(token)),
             version=transcript.version(tx, patient),
             commands=_commands(tx, patient),
-            help=problems.help_for(visit, tx, patient, visit.language),
+            help=error_pages.help_for(visit, tx, patient, visit.language),
             call=f"{Action.CALL}:{patient.id}" if patient.joined_at else None,
             max_length=MAX_KEPT,
         )

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import func, select
 
-from care import assessments
-from care.clinic import Tx
-from care.messages import Action, Button, Message
-from care.privacy import KEEP_WEB_CHAT
+from care.core.transactions import Tx
+from care.messaging.messages import Action, Button, Message
+from care.treatment import assessments
+from clinic.people.privacy import KEEP_WEB_CHAT
 from db.models import Channel, Delivery, Patient, PatientMessage, PatientState, Status
 from locales.phrases import patient as say
 

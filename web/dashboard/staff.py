@@ -11,15 +11,17 @@ from babel.dates import format_datetime, format_skeleton, format_timedelta
 from fastapi import Depends, HTTPException, Request, Response
 from sqlalchemy import func, select
 
-from care import access, audit
-from care.clinic import Tx
-from care.errors import CareError
+from care.core import audit
+from care.core.errors import CareError
+from care.core.transactions import Tx
+from clinic.people import access
 from db.models import Alert, Clinician, Patient
 from locales import dates
 from locales.languages import babel_locale
-from web import choices, sessions, translating
-from web.faults import as_whole, without_commands
-from web.visit import STAFF, PostedForm, Visit
+from web.display import choices, translating
+from web.visits import sessions
+from web.visits.form_faults import as_whole, without_commands
+from web.visits.visit import STAFF, PostedForm, Visit
 
 PAGE_SIZE = 25
 

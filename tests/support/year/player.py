@@ -10,10 +10,12 @@ from functools import partial
 
 from sqlalchemy import func, select
 
-from care import clinicians, deliveries, episodes, invitations, patients, protocols
-from care.clinic import Clinic
-from care.conversation import Incoming, Medium, converse
-from care.policy import Policy
+from bot.conversation import Incoming, converse
+from care.core.policy import Policy
+from care.core.transactions import Clinic
+from care.treatment import episodes
+from cli.server.due_work import JOBS
+from clinic.people import clinicians, invitations, patients
 from db.embedded import open_embedded
 from db.models import (
     Alert,
@@ -23,11 +25,13 @@ from db.models import (
     Clinician,
     Delivery,
     Episode,
+    Medium,
     Patient,
     Priority,
     Schedule,
 )
-from scheduler import jobs
+from delivery import deliveries
+from scheduler import loop, protocols
 from tests.support.year import reckoning
 from tests.support.year.phones import DoctorPhone, PatientPhone
 from tests.support.year.story import FIRST_DAY, STUDY_PROTOCOL
@@ -94,7 +98,7 @@ class Player:
     def _boot(self):
         database = open_embedded(self._folder / "data", self._folder / "database.key")
         self.clinic = Clinic(database, Policy(country="US", protocol_folder=self._folder), lambda: self.now)
-        self._due = {job.name: self.now for job in jobs.JOBS}
+        self._due = {job.name: self.now for job in JOBS}
 
     def _run_until(self, moment):
         while (due := min(self._due.values())) <= moment or self.now < moment:
@@ -105,11 +109,11 @@ class Player:
                 self._boot()
             if self._has_backlog:  # The dispatcher tries every few seconds.
                 self._chat()
-            if due_jobs := tuple(job for job in jobs.JOBS if self._due.get(job.name, _NEVER) <= self.now):
+            if due_jobs := tuple(job for job in JOBS if self._due.get(job.name, _NEVER) <= self.now):
                 self._work_off(due_jobs)
 
     def _work_off(self, due_jobs):
-        jobs.work_off(self.clinic, due_jobs)
+        loop.work_off(self.clinic, due_jobs)
         if self._due["purge"] <= self.now:
             self._due["purge"] = self.now + timedelta(days=1)
             self.progress.append((time.process_time(), self._messages))
@@ -117,7 +121,7 @@ class Player:
 
     def _slip(self):
         now, self.now = self.now, self.now - timedelta(hours=26)
-        jobs.work_off(self.clinic)
+        loop.work_off(self.clinic, JOBS)
         self._chat()
         self.now = now
 

@@ -1,0 +1,93 @@
+"""What is said when a form is finished."""
+
+from datetime import timedelta
+
+from bot.conversation.chat import Chat
+from care.catalog import definitions, questions, wordings
+from care.messaging.messages import Action, Message, button, column, lines, paragraphs
+from care.safety import crisis
+from care.safety.alerts.raising import SUICIDAL_IDEATION, SUICIDE_ITEM_SKIPPED
+from care.treatment import assessments, judging, result_texts
+from db.models import Assessment, Clinician, Origin, Recall, Status
+from instruments import Instrument
+from locales.phrases import clinician as say_to_clinician
+from locales.phrases import patient as say
+from scheduler import prompts, timing
+
+STEP_UP_TO = {"vqids-sr5": "qids-sr16"}
+STEP_UP_BANDS = ("severe", "very severe")
+STEP_UP_AT_MOST_EVERY = timedelta(days=7)
+
+
+def end(chat: Chat, assessment: Assessment) -> None:
+    if assessment.rater_id and chat.clinician:
+        chat.edit(Message(_rating_summary(chat, assessment, chat.clinician)), assessment.patient)
+        return
+    tx, patient, language = chat.tx, assessment.patient, chat.language
+    score = (
+        _score_text(definitions.instrument_of(tx, assessment), assessment, language)
+        if tx.policy.show_scores
+        else None
+    )
+    text = paragraphs(say.THANKS(language), score)
+    if SUICIDAL_IDEATION in assessment.flags or SUICIDE_ITEM_SKIPPED in assessment.flags:
+        text = paragraphs(
+            text, lines(say.CRISIS_AT_END(language), crisis.help_text(tx, patient.country, language))
+        )
+        call = button(say.ASK_FOR_CALL(language), Action.CALL, patient.id)
+        chat.edit(Message(text, column(call), language, is_crisis=True))
+    else:
+        chat.say_instead(text)
+    if not _offer_step_up(chat, assessment):
+        prompts.offer_next(tx, patient, again=True)
+
+
+def _score_text(instrument: Instrument, assessment: Assessment, language: str) -> str:
+    if assessment.total is None:
+        return say.NO_SCORE(language)
+    # "None" would be a cold thing to tell someone who has just spoken of suicide.
+    band = None if SUICIDAL_IDEATION in assessment.flags else assessment.severity
+    return lines(
+        say.SCORE(language, total=assessment.total, maximum=instrument.max_total),
+        band and say.SCORE_BAND(language, band=result_texts.band_name(band, language)),
+    )
+
+
+def _offer_step_up(chat: Chat, short: Assessment) -> bool:
+    tx, patient, language = chat.tx, short.patient, chat.language
+    longer_id = STEP_UP_TO.get(short.instrument)
+    is_concerning = short.severity in STEP_UP_BANDS or "worsening" in short.flags
+    is_too_soon = patient.stepped_up_at and tx.now - patient.stepped_up_at < STEP_UP_AT_MOST_EVERY
+    if longer_id is None or short.recall != Recall.STANDARD or not is_concerning or is_too_soon:
+        return False
+    longer = definitions.instrument(tx, longer_id)
+    choice = wordings.in_language(tx, longer, short.language or language)
+    if choice is None or prompts.same_open(tx, patient, longer_id, Recall.STANDARD):
+        return False
+    item_map = definitions.catalog_of(tx, short).item_map(longer_id, short.instrument) or {}
+    answers = {item_map[item]: value for item, value in short.answers.items()}
+    offer = assessments.create(
+        tx, patient, longer, Origin.STEP_UP, tx.now + timing.SITTING, answers=answers, carried=list(answers)
+    )
+    offer.status, offer.sent_at, patient.stepped_up_at = Status.PROMPTED, tx.now, tx.now
+    offer.flags = [flag for flag in short.flags if flag == SUICIDAL_IDEATION]
+    chat.say(
+        say.STEP_UP(language, count=len(questions.steps(longer, offer))),
+        button(say.START(language), Action.START, offer.id),
+        button(say.NOT_NOW(language), Action.DECLINE_FORM, offer.id),
+    )
+    return True
+
+
+def _rating_summary(chat: Chat, rating: Assessment, rater: Clinician) -> str:
+    language, instrument = rater.language, definitions.instrument_of(chat.tx, rating)
+    leading, _ = judging.readings(chat.tx, rating)
+    low, high = ("?" if bound is None else bound for bound in (rating.low, rating.high))
+    incomplete = say_to_clinician.RATING_INCOMPLETE(language, instrument=instrument.name, low=low, high=high)
+    return lines(
+        say_to_clinician.RATING_SAVED(language, code=rating.patient.code),
+        result_texts.cautions(rating, language),
+        *(result_texts.reading_text(reading, rater, rating.recall) for reading in leading),
+        incomplete if rating.status == Status.INCOMPLETE else None,
+        result_texts.wording_text(rating, language),
+    )

@@ -1,0 +1,235 @@
+"""Deciding what an input is, and who may act on it."""
+
+import logging
+import re
+
+from bot.conversation import (
+    clinician_alerts,
+    clinician_commands,
+    forms,
+    groups,
+    joining,
+    patient_commands,
+    safety,
+)
+from bot.conversation.chat import Chat, Incoming
+from care.core.transactions import Tx
+from care.messaging import destinations
+from care.messaging.messages import Action, paragraphs
+from care.safety.alerts import raising
+from care.safety.alerts.escalation import hand_over
+from care.treatment import assessments
+from clinic.people import patients
+from db.models import AlertKind, Assessment, Cause, Medium, Patient, PatientState, Urgency
+from delivery import deliveries
+from locales.languages import match_language
+from locales.phrases import patient as say
+
+_COMMAND = re.compile(r"/([A-Za-z_]+)(?:@\w+)?(?:\s+(.*))?", re.DOTALL)
+_ACTIONS = {action.value: action for action in Action}
+_ON_A_QUESTION = (Action.ANSWER, Action.SKIP, Action.BACK, Action.SWITCH)
+_ON_A_PROMPT = {Action.START: forms.start, Action.LATER: forms.put_off, Action.DECLINE_FORM: forms.decline}
+_ON_AN_ALERT = {
+    Action.ACKNOWLEDGE: clinician_alerts.acknowledge,
+    Action.RESOLVE: clinician_alerts.resolve_by_button,
+}
+
+log = logging.getLogger(__name__)
+
+
+def converse(tx: Tx, incoming: Incoming) -> str | None:
+    """Returns a few words for a channel that can flash them at whoever tapped."""
+    chat = _open(tx, incoming)
+    command = (
+        _COMMAND.fullmatch(incoming.text.strip())
+        if incoming.medium == Medium.TEXT and not incoming.is_edit
+        else None
+    )
+    if incoming.medium == Medium.MOVED:
+        deliveries.move_chat(tx, incoming.address, incoming.text)
+    elif incoming.medium in (Medium.BLOCKED, Medium.UNBLOCKED):
+        _membership(chat, blocked=incoming.medium == Medium.BLOCKED)
+    elif incoming.medium == Medium.TAP:
+        _tap(chat)
+    elif command:
+        _command(chat, command[1].lower(), (command[2] or "").strip())
+    elif not incoming.group_member:
+        _words(chat)
+    return chat.toast
+
+
+def apologise(tx: Tx, incoming: Incoming) -> None:
+    """What they sent could not be handled, and may have been the worst answer, so a person is told at once."""
+    chat = _open(tx, incoming)
+    if chat.patient:
+        may_keep = incoming.medium != Medium.TAP and patients.has_consent(tx, chat.patient)
+        words = safety.kept_words(incoming.text) if may_keep else None
+        raising.raise_alert(tx, chat.patient, AlertKind.FAULT, Urgency.URGENT, Cause.FAULT, detail=words)
+        try:
+            with tx.session.begin_nested():
+                safety.offer_help(chat, say.SOMETHING_FAILED(chat.language))
+        except Exception:  # The reply may be the very thing that fails. The alert must outlive it.
+            log.exception("The apology could not be written.")
+    elif chat.clinician:
+        chat.say(say.SOMETHING_FAILED(chat.clinician.language))
+
+
+def _open(tx: Tx, incoming: Incoming) -> Chat:
+    patient = None if incoming.group_member else patients.at(tx, incoming.channel, incoming.address)
+    chat = Chat(tx, incoming, patient)
+    tx.actor = "the patient"
+    if patient and patient.blocked_at and incoming.medium != Medium.BLOCKED:
+        patients.set_blocked(tx, patient, False)
+    return chat
+
+
+def _membership(chat: Chat, blocked: bool) -> None:
+    incoming = chat.incoming
+    for destination in destinations.at(chat.tx, incoming.channel, incoming.address):
+        destination.failure = "the bot was blocked or removed" if blocked else None
+    if blocked and destinations.at(chat.tx, incoming.channel, incoming.address):
+        hand_over(chat.tx)
+    if chat.patient:
+        patients.set_blocked(chat.tx, chat.patient, blocked)
+    if incoming.group_member and not blocked:
+        groups.greet(chat)
+
+
+def _tap(chat: Chat) -> None:
+    name, *values = chat.incoming.text.split(":")
+    action = _ACTIONS.get(name)
+    if action in _ON_AN_ALERT:
+        if chat.clinician:
+            chat.as_clinician(chat.clinician)
+        _ON_AN_ALERT[action](chat, values)
+    elif action is None or chat.incoming.group_member:
+        chat.toast = say.OLD_BUTTON(chat.language)
+    elif action == Action.CALL:
+        safety.ask_for_call(chat, values)
+    elif action in _ON_A_QUESTION or action in _ON_A_PROMPT or action == Action.AGAIN:
+        if assessment := forms.owned(chat, values[0] if values else ""):
+            _tap_on_form(chat, assessment, action, values[1:])
+    elif chat.patient:
+        _patient_choice(chat, chat.patient, action, ":".join(values))
+    else:
+        chat.toast = say.OLD_BUTTON(chat.language)
+
+
+def _tap_on_form(chat: Chat, assessment: Assessment, action: Action, values: list[str]) -> None:
+    if action in _ON_A_QUESTION:
+        forms.tap(chat, assessment, action, values)
+    elif assessment.rater_id:
+        chat.toast = say.OLD_BUTTON(chat.language)
+    elif not _is_taking_part(chat, assessment.patient):
+        return
+    elif action == Action.AGAIN:
+        patient_commands.begin(chat, assessment.patient, assessment.instrument, assessment.recall)
+    else:
+        _ON_A_PROMPT[action](chat, assessment)
+
+
+def _patient_choice(chat: Chat, patient: Patient, action: Action, value: str) -> None:
+    if action == Action.LANGUAGE:
+        joining.set_language(chat, patient, value)
+    elif action == Action.ZONE:
+        joining.set_zone(chat, patient, value)
+    elif action == Action.AGREE:
+        joining.agree(chat, patient, value)
+    elif action == Action.DECLINE:
+        joining.decline(chat, patient)
+    elif action == Action.ERASE and value == str(patient.id):
+        patient_commands.ask_for_erasure(chat, patient)
+    elif action == Action.CHECK_IN and _is_taking_part(chat, patient):
+        patient_commands.begin(chat, patient, value)
+
+
+def _command(chat: Chat, name: str, argument: str) -> None:
+    patient, clinician = chat.patient, chat.clinician
+    if chat.incoming.group_member:
+        if name == "start":
+            groups.link(chat, argument)
+        elif name == "crisis":
+            safety.on_request(chat)
+    elif name == "start" and argument and len(argument.split()) == 1:
+        joining.accept_invitation(chat, argument)
+    elif clinician and name in clinician_commands.COMMANDS:
+        chat.as_clinician(clinician)
+        clinician_commands.COMMANDS[name](chat, clinician, argument)
+    elif patient and name == "timezone" and argument and joining.type_zone(chat, patient, argument):
+        return
+    elif patient and name == "language" and match_language(argument):
+        joining.set_language(chat, patient, argument)
+    else:
+        if patient and argument:  # Whatever follows a command is a message like any other.
+            safety.pass_on(chat)
+        _plain_command(chat, name)
+
+
+def _plain_command(chat: Chat, name: str) -> None:
+    patient = chat.patient
+    if patient:
+        patient.asked_for_zone = False
+    if name == "crisis":
+        safety.on_request(chat)
+    elif name == "privacy":
+        patient_commands.privacy(chat)
+    elif patient and name in patient_commands.ALWAYS:
+        patient_commands.ALWAYS[name](chat, patient)
+    elif patient and name in patient_commands.WHILE_TAKING_PART:
+        if _is_taking_part(chat, patient):
+            patient_commands.WHILE_TAKING_PART[name](chat, patient)
+    elif patient and name not in ("help", "start") and not chat.incoming.text.strip().count(" "):
+        _words(chat)  # "/suicide" is no command, and no typing error to brush aside.
+    elif not (patient and name == "start") or _is_taking_part(chat, patient):
+        _help(chat)
+
+
+def _help(chat: Chat) -> None:
+    for_patient = patient_commands.help_text(chat.language) if chat.patient else None
+    for_clinician = clinician_commands.help_text(chat.clinician.language) if chat.clinician else None
+    chat.say(paragraphs(for_clinician, for_patient) or say.NOT_INVITED(chat.language))
+
+
+def _words(chat: Chat) -> None:
+    patient, incoming = chat.patient, chat.incoming
+    is_typed = incoming.medium == Medium.TEXT and not incoming.is_edit
+    number = forms.as_number(incoming.text) if is_typed else None
+    form = _open_form(chat)
+    if form and number is not None and forms.type_number(chat, form, number):
+        return
+    if patient is None:
+        _help(chat)
+        return
+    if not form and number is not None and forms.type_too_late(chat, patient, number):
+        return
+    if is_typed and patient.asked_for_zone and joining.type_zone(chat, patient, incoming.text):
+        return
+    safety.pass_on(chat)
+    if form:
+        patient.asked_for_zone = False
+        forms.repeat_question(chat, form)
+    elif patient.asked_for_zone:
+        joining.ask_zone(chat, patient, text=say.ZONE_NOT_FOUND(chat.language))
+    elif patient.state == PatientState.JOINING:
+        joining.continue_joining(chat, patient)
+
+
+def _open_form(chat: Chat) -> Assessment | None:
+    """For someone who is both clinician and patient, the form that was shown last."""
+    patient = chat.patient
+    rating = clinician_commands.open_rating(chat, chat.clinician) if chat.clinician else None
+    own = (
+        assessments.in_progress(chat.tx, patient) if patient and patient.state in patients.CONSENTED else None
+    )
+    found = [form for form in (rating, own) if form and assessments.is_open(chat.tx, form)]
+    return max(found, key=lambda form: form.shown_at or chat.tx.now, default=None)
+
+
+def _is_taking_part(chat: Chat, patient: Patient) -> bool:
+    """If not, they are told what to do next."""
+    if patient.state in (PatientState.JOINING, PatientState.INVITED):
+        patient.state = PatientState.JOINING
+        joining.continue_joining(chat, patient)
+    elif patient.state not in patients.CONSENTED:
+        chat.say(say.NOT_TAKING_PART(chat.language))
+    return patient.state in patients.CONSENTED

@@ -1,0 +1,1 @@
+"""Telegram's updates in, and our messages out."""

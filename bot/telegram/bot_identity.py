@@ -1,0 +1,12 @@
+"""The bot's name, remembered so that invitations can be made without asking Telegram."""
+
+from care.core.transactions import Tx
+
+
+def username(tx: Tx, bot_id: int | None) -> str | None:
+    known = tx.option("bot")
+    return known["username"] if bot_id and known.get("id") == bot_id else None
+
+
+def remember(tx: Tx, bot_id: int, name: str) -> None:
+    tx.set_option("bot", {"id": bot_id, "username": name})

@@ -1,0 +1,1 @@
+"""What can be asked, and in which words."""

@@ -1,0 +1,80 @@
+"""The open question of a form, as a message."""
+
+from care.catalog import definitions, wordings
+from care.core.transactions import Tx
+from care.messaging.messages import Action, Button, Message, Question, button, column, lines, paragraphs
+from db.models import Assessment, Recall
+from instruments import Instrument, Item
+from locales.phrases import clinician as say_to_clinician
+from locales.phrases import patient as say
+
+_BARE_NUMBERS_IN_A_ROW = 7
+
+Step = tuple[Item, ...]
+
+
+def steps(instrument: Instrument, assessment: Assessment) -> list[Step]:
+    return [step for step in instrument.steps() if step[0].id not in assessment.carried]
+
+
+def position(asked: list[Step], item_id: str | None) -> int:
+    return next(index for index, step in enumerate(asked) if any(item.id == item_id for item in step))
+
+
+def anew(tx: Tx, assessment: Assessment) -> Message:
+    """The open question, to be sent as a new message."""
+    assessment.shown_at, assessment.copies = tx.now, assessment.copies + 1
+    return current(tx, assessment)
+
+
+def is_newest_copy(assessment: Assessment, message_id: int) -> bool:
+    """False where it is not certain. Messages are numbered upwards in every channel."""
+    if assessment.shown_at is None:
+        return True
+    if assessment.copies == 0:
+        return message_id == assessment.shown_in
+    return assessment.copies == 1 and message_id > (assessment.shown_in or 0)
+
+
+def current(tx: Tx, assessment: Assessment) -> Message:
+    instrument, wording = definitions.instrument_of(tx, assessment), wordings.shown_in(tx, assessment)
+    assert wording and assessment.language, "a started form has its wording"
+    asked, language = steps(instrument, assessment), assessment.language
+    index = position(asked, assessment.current_item)
+    item = instrument.item(str(assessment.current_item))
+    words = wording.items[item.id]
+    heading = say.PROGRESS(language, number=index + 1, total=len(asked))
+    if assessment.rater_id:
+        rating = say_to_clinician.RATING(language, code=assessment.patient.code, instrument=instrument.name)
+        heading = f"{rating} · {heading}"
+    recall = recall_text(assessment.recall, item.recall_days or instrument.recall_days, language)
+    options = {value: f"{value} · {words.options[value]}".removesuffix(" · ") for value in item.options}
+    has_words = any(words.options.values())
+    text = paragraphs(lines(heading, recall), words.question, lines(*options.values()) if has_words else None)
+
+    def on_item(label: str, action: Action, *values: int) -> Button:
+        return button(label, action, assessment.id, item.id, *values)
+
+    chosen = assessment.answers.get(item.id)
+    answers = [
+        on_item(label + " ✓" * (value == chosen), Action.ANSWER, value) for value, label in options.items()
+    ]
+    rows = column(*answers) if has_words or len(answers) > _BARE_NUMBERS_IN_A_ROW else (tuple(answers),)
+    if item.alternative:
+        rows += column(
+            on_item((say.WENT_UP if item is asked[index][0] else say.WENT_DOWN)(language), Action.SWITCH)
+        )
+    back = (on_item(say.BACK(language), Action.BACK),) if index else ()
+    rows += ((*back, on_item(say.SKIP(language), Action.SKIP)),)
+    return Message(
+        text, rows, language, question=Question(heading, recall, words.question, index + 1, len(asked))
+    )
+
+
+def recall_text(recall: str, days: int | None, language: str) -> str:
+    if recall != Recall.STANDARD:
+        return (say.RECALL_TODAY if recall == Recall.TODAY else say.RECALL_SINCE_LAST)(language)
+    if not days:
+        return ""
+    in_weeks = days > 7 and days % 7 == 0
+    return say.RECALL_WEEKS(language, count=days // 7) if in_weeks else say.RECALL_DAYS(language, count=days)

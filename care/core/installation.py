@@ -1,0 +1,29 @@
+"""What tells this installation's records from any other's, and the secret behind its research codes."""
+
+import secrets
+from typing import NamedTuple
+
+from care.core.transactions import Tx
+from db.models import Option
+
+_KEY = "installation"
+
+
+class Installation(NamedTuple):
+    name: str
+    secret: str
+
+
+def establish(tx: Tx) -> None:
+    """Needs a writing transaction. The first caller's values stand for ever."""
+    if not tx.option(_KEY):
+        made = Installation(name=secrets.token_hex(8), secret=secrets.token_hex(32))
+        tx.session.connection().execute(
+            tx.database.insert_new(Option), {"key": _KEY, "value": made._asdict()}
+        )
+
+
+def of(tx: Tx) -> Installation:
+    if not (stored := tx.option(_KEY)):
+        raise RuntimeError("call installation.establish in an earlier transaction")
+    return Installation(**stored)

@@ -1,0 +1,68 @@
+"""Secrets that let someone in: invitations, links and sessions."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from sqlalchemy import ColumnElement, delete, or_, select
+
+from care.core.transactions import Tx
+from db.models import Token, TokenKind
+
+LIFETIMES: dict[TokenKind, timedelta | None] = {
+    TokenKind.PATIENT_INVITATION: timedelta(days=14),
+    TokenKind.CLINICIAN_INVITATION: timedelta(days=7),
+    TokenKind.GROUP_INVITATION: timedelta(days=7),
+    TokenKind.CHAT_LINK: timedelta(days=7),
+    TokenKind.CHAT_SESSION: timedelta(days=180),
+    TokenKind.ALERT_LINK: timedelta(days=3),
+    TokenKind.SIGN_IN: timedelta(minutes=15),
+    TokenKind.SESSION: timedelta(hours=12),
+    TokenKind.SETUP: timedelta(days=1),
+    TokenKind.API: None,
+}
+
+
+def issue(
+    tx: Tx,
+    kind: TokenKind,
+    *,
+    patient_id: int | None = None,
+    clinician_id: int | None = None,
+    alert_id: int | None = None,
+    label: str | None = None,
+) -> str:
+    secret = secrets.token_hex(16)  # Hex survives being retyped, and never starts with a dash.
+    lifetime = LIFETIMES[kind]
+    tx.session.add(
+        Token(
+            digest=_digest(secret),
+            kind=kind,
+            label=label,
+            patient_id=patient_id,
+            clinician_id=clinician_id,
+            alert_id=alert_id,
+            created_at=tx.now,
+            expires_at=tx.now + lifetime if lifetime else None,
+        )
+    )
+    return secret
+
+
+def find(tx: Tx, secret: str, *kinds: TokenKind) -> Token | None:
+    """Looking uses nothing up."""
+    alive = or_(Token.expires_at.is_(None), Token.expires_at > tx.now)
+    return tx.first(select(Token).where(Token.digest == _digest(secret), Token.kind.in_(kinds), alive))
+
+
+def use(tx: Tx, token: Token) -> bool:
+    """False if someone else used it first."""
+    return revoke(tx, Token.id == token.id) == 1
+
+
+def revoke(tx: Tx, *conditions: ColumnElement[bool]) -> int:
+    return len(tx.session.scalars(delete(Token).where(*conditions).returning(Token.id)).all())
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

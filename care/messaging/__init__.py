@@ -1,0 +1,1 @@
+"""Queueing what is said, to a patient or to a clinician."""

@@ -1,0 +1,1 @@
+"""Alerts, and help in a crisis."""

@@ -1,0 +1,1 @@
+"""From answers to results, and from results to where treatment stands."""

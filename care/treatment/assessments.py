@@ -1,0 +1,149 @@
+"""Opening and closing an assessment."""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import bindparam, select
+
+from care.core.transactions import Tx
+from care.messaging import notices, outbox
+from care.safety.alerts import raising
+from care.treatment import results
+from db.models import (
+    Alert,
+    AlertEvent,
+    AlertKind,
+    Assessment,
+    Cause,
+    Delivery,
+    Origin,
+    Patient,
+    PatientState,
+    Recall,
+    Status,
+    Urgency,
+)
+from instruments import Instrument
+
+ASKED_BY_THE_CLINIC = (Origin.SCHEDULE, Origin.CLINIC)
+FAIR_CHANCE = timedelta(minutes=15)  # A prompt that arrives with less time left cannot be missed.
+
+_OPEN = select(Assessment).where(
+    Assessment.patient_id == bindparam("patient"),
+    Assessment.expires_at.is_not(None),
+    Assessment.rater_id.is_(None),
+)
+_LONGEST_WAIT = timedelta(days=60)  # No form is started longer than this after it was due.
+_STARTED_SINCE = select(Assessment).where(
+    Assessment.patient_id == bindparam("patient"),
+    Assessment.due_at > bindparam("due_after"),  # Only so that the index narrows the search.
+    Assessment.rater_id.is_(None),
+    Assessment.started_at > bindparam("since"),
+)
+
+
+def create(
+    tx: Tx,
+    patient: Patient,
+    instrument: Instrument,
+    origin: Origin,
+    expires_at: datetime,
+    recall: str = Recall.STANDARD,
+    **more: object,
+) -> Assessment:
+    return tx.add(
+        Assessment(
+            patient=patient,
+            origin=origin,
+            status=Status.QUEUED,
+            instrument=instrument.id,
+            instrument_version=instrument.version,
+            recall=recall,
+            expires_at=expires_at,
+            wake_at=expires_at,
+            **{"due_at": tx.now} | more,
+        )
+    )
+
+
+def open_for(tx: Tx, patient: Patient) -> list[Assessment]:
+    """The patient's own open forms, oldest first."""
+    return sorted(tx.all(_OPEN, patient=patient.id), key=lambda one: (one.due_at, one.id))
+
+
+def in_progress(tx: Tx, patient: Patient) -> Assessment | None:
+    return next((one for one in open_for(tx, patient) if one.status == Status.STARTED), None)
+
+
+def is_open(tx: Tx, assessment: Assessment) -> bool:
+    """Closes it if its time has run out, so that a tap does not depend on the scheduler having run."""
+    if assessment.expires_at and assessment.expires_at <= tx.now:
+        expire(tx, assessment)
+    return assessment.expires_at is not None
+
+
+def wake_at(assessment: Assessment, moment: datetime) -> None:
+    assessment.wake_at = min(moment, assessment.expires_at or moment)
+
+
+def finish(tx: Tx, assessment: Assessment) -> None:
+    _close(tx, assessment)
+    results.finish(tx, assessment)
+
+
+def expire(tx: Tx, assessment: Assessment) -> None:
+    could_be_answered = _could_be_answered(tx, assessment)
+    cancel(tx, assessment)
+    if assessment.status == Status.CANCELLED and could_be_answered:
+        assessment.status = Status.MISSED
+        _count_miss(tx, assessment)
+
+
+def cancel(tx: Tx, assessment: Assessment) -> None:
+    """Close it without holding it against the patient."""
+    _close(tx, assessment)
+    if assessment.answer_log:
+        results.abandon(tx, assessment)
+    else:
+        assessment.status = (
+            Status.CANCELLED if assessment.sent_at or assessment.started_at else Status.NOT_SENT
+        )
+
+
+def drop_prompts(tx: Tx, assessment: Assessment) -> None:
+    outbox.drop(tx, Delivery.patient_id == assessment.patient_id, Delivery.assessment_id == assessment.id)
+
+
+def _close(tx: Tx, assessment: Assessment) -> None:
+    assessment.expires_at = assessment.wake_at = assessment.current_item = None
+    drop_prompts(tx, assessment)
+
+
+def _could_be_answered(tx: Tx, assessment: Assessment) -> bool:
+    arrived_at = assessment.started_at or assessment.sent_at
+    return (
+        assessment.origin in ASKED_BY_THE_CLINIC
+        and assessment.patient.state == PatientState.ACTIVE
+        and arrived_at is not None
+        and (assessment.expires_at or tx.now) - arrived_at >= FAIR_CHANCE
+    )
+
+
+def _count_miss(tx: Tx, missed: Assessment) -> None:
+    """Someone who has answered another form since this prompt is not silent."""
+    patient, since = missed.patient, missed.sent_at or missed.due_at
+    later = tx.all(_STARTED_SINCE, patient=patient.id, since=since, due_after=since - _LONGEST_WAIT)
+    if any(one.answer_log for one in later):
+        return
+    patient.missed_in_row += 1
+    if patient.last_answers_suicidal and (patient.missed_in_row == 1 or _has_new_thoughts(tx, patient)):
+        raising.raise_alert(tx, patient, AlertKind.SILENCE, Urgency.REVIEW, Cause.SILENCE)
+    if patient.missed_in_row == tx.policy.missed_limit:
+        notices.tell(tx, patient, "silence", count=patient.missed_in_row)
+
+
+def _has_new_thoughts(tx: Tx, patient: Patient) -> bool:
+    """A paper form, a rating or a tap on a closed question can bring them without ending a run of misses."""
+    causes = AlertEvent.kind.in_([Cause.ANSWER, Cause.LATE_ANSWER, Cause.SILENCE])
+    theirs = select(AlertEvent).join(Alert).where(Alert.patient_id == patient.id, causes)
+    latest = tx.first(theirs.order_by(AlertEvent.id.desc()))
+    return latest is None or latest.kind != Cause.SILENCE

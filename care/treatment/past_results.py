@@ -1,0 +1,174 @@
+"""Bringing past results into patients' records. They page nobody, and are sent nowhere."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, time
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import insert, select
+
+from care.core import audit
+from care.core.transactions import Tx
+from care.treatment import episodes, judging
+from db.models import Assessment, Episode, Origin, Patient, Status
+
+# A day with no time is kept at the hour that is furthest from any other day.
+MIDDAY = time(12)
+# How many results are judged before others get their turn to write. A suicide answer may be waiting.
+_JUDGED_AT_ONCE = 300
+_BATCH = 500
+
+
+@dataclass(frozen=True)
+class Past:
+    """`result` is in no session. `day` is set where the source gave no time."""
+
+    line: int
+    patient: Patient
+    result: Assessment
+    day: date | None = None
+    restarted_at: datetime | None = None
+
+
+@dataclass
+class Sorted:
+    new: list[Past] = field(default_factory=list)
+    known: list[Past] = field(default_factory=list)
+    conflicting: list[Past] = field(default_factory=list)
+
+
+def blank(patient: Patient, **facts: object) -> Assessment:
+    empty: dict[str, object] = {"answers": {}, "answer_log": [], "carried": [], "derived": {}, "flags": []}
+    return Assessment(patient_id=patient.id, **empty | facts)
+
+
+def local_day(patient: Patient, moment: datetime) -> date:
+    return moment.astimezone(ZoneInfo(patient.timezone or "UTC")).date()
+
+
+def sort_out(tx: Tx, pasts: Iterable[Past]) -> Sorted:
+    """A result is known if the record has the same answers for that time, and conflicts if it has others."""
+    by_patient, found = _by_patient(pasts), Sorted()
+    ids = sorted(by_patient)
+    for start in range(0, len(ids), _BATCH):
+        some = ids[start : start + _BATCH]
+        held = defaultdict(list)
+        for one in tx.all(select(Assessment).where(Assessment.patient_id.in_(some))):
+            held[one.patient_id].append(one)
+        for patient_id in some:
+            _sort_one_patient(by_patient[patient_id], held[patient_id], found)
+    return found
+
+
+def baselines_moved(tx: Tx, pasts: Iterable[Past]) -> list[str]:
+    """The codes of those whose present episode would begin earlier, and have its review weeks counted anew."""
+    moved = []
+    for theirs in _by_patient(past for past in pasts if past.result.status == Status.COMPLETE).values():
+        episode = episodes.current(tx, theirs[0].patient)
+        earliest = min(past.result.completed_at or tx.now for past in theirs)
+        if episode and not episode.restarted and earliest < episode.started_at:
+            moved.append(theirs[0].patient.code)
+    return moved
+
+
+def lock_patients(tx: Tx, pasts: Iterable[Past]) -> None:
+    if not tx.database.embedded:
+        for patient_id in sorted({past.patient.id for past in pasts}):
+            tx.lock(tx.session.get_one(Patient, patient_id))
+
+
+def store(tx: Tx, pasts: list[Past]) -> None:
+    """Then call `judge_some` until nobody is left."""
+    if not pasts:
+        return
+    given = {name for past in pasts for name in vars(past.result)} & set(Assessment.__table__.columns.keys())
+    rows = [{name: getattr(past.result, name) for name in given} for past in pasts]
+    tx.session.connection().execute(insert(Assessment), rows)
+    for patient_id, theirs in _by_patient(pasts).items():
+        if restarts := {past.restarted_at for past in theirs if past.restarted_at}:
+            _restore_episodes(tx, tx.session.get_one(Patient, patient_id), restarts)
+        audit.record(tx, "import results", theirs[0].patient, f"{len(theirs)} added")
+
+
+def unjudged(tx: Tx) -> list[int]:
+    """The patients whose baselines do not count all their totals yet, from this import or an interrupted one."""
+    waiting = select(Assessment.patient_id).where(
+        Assessment.episode_id.is_(None),
+        Assessment.completed_at.is_not(None),
+        Assessment.status == Status.COMPLETE,
+    )
+    return sorted(tx.session.scalars(waiting.distinct()))
+
+
+def judge_some(tx: Tx, patient_ids: list[int]) -> list[int]:
+    """Returns those who are left."""
+    judged = 0
+    for done, patient_id in enumerate(patient_ids):
+        if judged >= _JUDGED_AT_ONCE:
+            return patient_ids[done:]
+        if patient := tx.get(Patient, patient_id):
+            judging.rebuild(tx, tx.lock(patient))
+            judged += len(tx.session.scalars(select(Assessment.id).filter_by(patient_id=patient_id)).all())
+    return []
+
+
+def _by_patient(pasts: Iterable[Past]) -> dict[int, list[Past]]:
+    grouped = defaultdict(list)
+    for past in pasts:
+        grouped[past.patient.id].append(past)
+    return grouped
+
+
+def _sort_one_patient(pasts: list[Past], held: list[Assessment], found: Sorted) -> None:
+    slots: dict[tuple[str, str, date], list[Assessment]] = defaultdict(list)
+    for one in held:
+        for when in _times_of(pasts[0].patient, one):
+            slots[one.instrument, one.recall, when].append(one)
+    matched: set[int] = set()
+    unmatched = []
+    for past in pasts:
+        slot = slots[past.result.instrument, past.result.recall, past.day or _rounded(past.result.due_at)]
+        if same := next((one for one in slot if one.id not in matched and _says_the_same(past, one)), None):
+            matched.add(same.id)
+            found.known.append(past)
+        else:
+            unmatched.append((past, slot))
+    for past, slot in unmatched:
+        # A form on paper and one in the chat may well share a day.
+        rivals = [
+            one for one in slot if one.id not in matched and (not past.day or one.origin == Origin.IMPORT)
+        ]
+        (found.conflicting if rivals else found.new).append(past)
+
+
+def _times_of(patient: Patient, held: Assessment) -> set[date]:
+    times: set[date] = {_rounded(held.due_at)}
+    if held.completed_at:
+        times |= {_rounded(held.completed_at), local_day(patient, held.completed_at)}
+        if held.completed_at.time() == MIDDAY:  # Imported before the patient's zone was known.
+            times.add(held.completed_at.date())
+    return times
+
+
+def _says_the_same(past: Past, held: Assessment) -> bool:
+    given = past.result
+    is_part = given.total is not None and given.answers.items() <= held.answers.items()
+    return (given.status, given.total) == (held.status, held.total) and (
+        is_part or given.answers == held.answers
+    )
+
+
+def _rounded(moment: datetime) -> datetime:
+    """To the milliseconds that an export keeps."""
+    return moment.astimezone(UTC).replace(microsecond=moment.microsecond // 1000 * 1000)
+
+
+def _restore_episodes(tx: Tx, patient: Patient, restarts: set[datetime]) -> None:
+    begun = {_rounded(episode.started_at) for episode in episodes.of(tx, patient)}
+    for moment in sorted(set(map(_rounded, restarts)) - begun):
+        added = tx.add(Episode(patient_id=patient.id, started_at=moment, restarted=True))
+        episodes.plan_review(added, patient, tx.now)
+    for earlier, later in pairwise(episodes.of(tx, patient)):
+        earlier.ended_at, earlier.review_week, earlier.review_by = later.started_at, None, None

@@ -1,0 +1,82 @@
+"""A result in words, for a clinician with a minute."""
+
+from dataclasses import dataclass
+
+from care.catalog import wordings
+from care.messaging.messages import lines
+from care.safety.alerts.raising import SUICIDAL_IDEATION, SUICIDE_ITEM_SKIPPED
+from db.models import Assessment, Clinician
+from instruments import SCALES, Instrument, can_convert, convert
+from locales.languages import english_name
+from locales.phrases import clinician as say
+from locales.phrases import patient as say_to_patient
+
+TOO_FAST = "too-fast"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One total that an assessment gives: its own, or that of a shorter form within it."""
+
+    instrument: Instrument
+    total: int
+    baseline: int | None = None
+    previous: int | None = None
+    derived_from: Instrument | None = None
+
+
+def band_name(band: str, language: str) -> str:
+    return say_to_patient.BANDS[band](language) if band in say_to_patient.BANDS else band
+
+
+def span(low: int, high: int) -> str:
+    return str(low) if low == high else f"{low}–{high}"
+
+
+def equivalents(instrument_id: str, total: int, scales: list[str]) -> list[str]:
+    """Estimates on the scales that a clinician prefers."""
+    wanted = [scale for scale in scales if scale != instrument_id and can_convert(instrument_id, scale)]
+    conversions = {scale: convert(total, instrument_id, scale) for scale in wanted}
+    return [f"{SCALES[scale]} ≈ {span(found.low, found.high)}" for scale, found in conversions.items()]
+
+
+def reading_text(reading: Reading, reader: Clinician, recall: str) -> str:
+    language, instrument, total = reader.language, reading.instrument, reading.total
+    band = instrument.band(total)
+    notes = [band_name(band, language)] if band else []
+    notes += [say.RECALLS[recall](language)] if recall in say.RECALLS else []
+    result = say.RESULT(language, instrument=instrument.name, total=total, maximum=instrument.max_total)
+    estimates = equivalents(instrument.id, total, reader.scales)
+    baseline, previous = reading.baseline, reading.previous
+    return lines(
+        f"{result} ({'; '.join(notes)})" if notes else result,
+        reading.derived_from and say.DERIVED_FROM(language, instrument=reading.derived_from.name),
+        None
+        if baseline is None
+        else say.FROM_BASELINE(language, baseline=baseline, change=_change(total, baseline)),
+        None if previous in (None, baseline) else say.FROM_PREVIOUS(language, previous=previous),
+        say.ESTIMATES(language, equivalents=", ".join(estimates)) if estimates else None,
+    )
+
+
+def cautions(assessment: Assessment, language: str) -> str:
+    flags = assessment.flags
+    skipped = say.HOLDS_SUICIDE_SKIP(language) if SUICIDE_ITEM_SKIPPED in flags else None
+    return lines(
+        say.HOLDS_SUICIDE_ANSWER(language) if SUICIDAL_IDEATION in flags else skipped,
+        say.TOO_FAST(language) if TOO_FAST in flags else None,
+    )
+
+
+def wording_text(assessment: Assessment, language: str) -> str | None:
+    if not assessment.wording or not assessment.language:
+        return None
+    wording = (
+        say.BUILT_IN_WORDING(language) if assessment.wording == wordings.BUILT_IN else assessment.wording
+    )
+    return say.WORDING(language, wording=wording, language=english_name(assessment.language))
+
+
+def _change(total: int, baseline: int) -> str:
+    points = f"{total - baseline:+d}" if total != baseline else "0"
+    return f"{points} ({(total - baseline) / baseline:+.0%})" if baseline and total != baseline else points

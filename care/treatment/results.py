@@ -1,0 +1,153 @@
+"""Turning answers into a result."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import joinedload
+
+from care.catalog import definitions
+from care.core import audit
+from care.core.errors import CareError
+from care.core.transactions import Tx
+from care.safety.alerts import raising
+from care.treatment import fhir_queue, judging
+from care.treatment.result_texts import TOO_FAST
+from db.models import Assessment, Clinician, Origin, Patient, Recall, Status
+from instruments import Instrument
+
+# Nobody reads a question and its options in less.
+FASTEST_PER_QUESTION = timedelta(seconds=1)
+
+
+def finish(tx: Tx, assessment: Assessment) -> None:
+    """The last question has been answered or skipped."""
+    assessment.completed_at = tx.now
+    score(tx, assessment)
+    elapsed = tx.now - (assessment.started_at or tx.now)
+    if assessment.rater_id is None and elapsed < FASTEST_PER_QUESTION * len(assessment.answer_log):
+        assessment.flags = [*assessment.flags, TOO_FAST]
+    judging.judge(tx, assessment)
+    fhir_queue.queue(tx, assessment)
+
+
+def abandon(tx: Tx, assessment: Assessment) -> None:
+    """The sitting ran out. The answers are kept, with the range of totals that they leave open."""
+    score_unfinished(tx, assessment)
+    fhir_queue.queue(tx, assessment)
+
+
+def score_unfinished(tx: Tx, assessment: Assessment) -> None:
+    instrument = definitions.instrument_of(tx, assessment)
+    assessment.status = Status.INCOMPLETE
+    if instrument.has_total:
+        reached = {entry[0] for entry in assessment.answer_log} | set(assessment.carried)
+        unreached = [step[0] for step in instrument.steps() if not any(item.id in reached for item in step)]
+        worst = {item.id: max(item.options, key=item.points) for item in unreached}
+        assessment.low = instrument.score(assessment.answers).low
+        assessment.high = instrument.score(assessment.answers | worst).high
+
+
+def score(tx: Tx, assessment: Assessment) -> None:
+    catalog = definitions.catalog_of(tx, assessment)
+    instrument = catalog.get(assessment.instrument)
+    derived = catalog.derive(instrument.id, assessment.answers)
+    assessment.derived = {name: found.total for name, found in derived.items() if found.total is not None}
+    is_complete = len(assessment.derived) == len(derived)
+    if instrument.has_total:
+        own = instrument.score(assessment.answers)
+        assessment.total, assessment.severity = own.total, own.severity
+        assessment.low, assessment.high = own.low, own.high
+        is_complete = own.complete
+    assessment.status = Status.COMPLETE if is_complete else Status.INCOMPLETE
+
+
+def enter(
+    tx: Tx,
+    patient: Patient,
+    instrument: Instrument,
+    answers: Mapping[str, int],
+    at: datetime,
+    clinician: Clinician | None,
+    language: str | None = None,
+) -> Assessment:
+    """A whole sheet typed in by a clinician: their own rating, or a patient's paper form. It alerts like any other."""
+    if at > tx.now:
+        raise CareError("That date is in the future. Give the day on which the form was filled in.", "date")
+    if not answers:
+        raise CareError("There are no answers to save. Answer at least one item.", "answers")
+    instrument.score(dict(answers))  # Refuses an unknown item or a value out of range.
+    is_rating = instrument.rater == "clinician"
+    assessment = from_the_past(
+        tx, tx.lock(patient), instrument, at, Origin.RATING if is_rating else Origin.PAPER
+    )
+    assessment.rater_id = clinician.id if clinician and is_rating else None
+    assessment.answers, assessment.language = dict(answers), language
+    assessment.wording = "entered by a clinician" if is_rating else "paper form"
+    for item in instrument.items:
+        if item.is_safety:
+            raising.for_answer(tx, assessment, item, answers.get(item.id), before=None)
+    score(tx, assessment)
+    judging.rebuild(tx, patient, tell_of=assessment)
+    fhir_queue.queue(tx, assessment)
+    audit.record(tx, "enter result", patient, instrument.id)
+    return assessment
+
+
+def from_the_past(
+    tx: Tx, patient: Patient, instrument: Instrument, at: datetime, origin: Origin
+) -> Assessment:
+    return tx.add(
+        Assessment(
+            patient=patient,
+            origin=origin,
+            status=Status.INCOMPLETE,
+            instrument=instrument.id,
+            instrument_version=instrument.version,
+            recall=Recall.STANDARD,
+            due_at=at,
+            completed_at=at,
+        )
+    )
+
+
+def history(patient: Patient | None = None) -> Select[Assessment]:
+    """Oldest first."""
+    query = (
+        select(Assessment).options(joinedload(Assessment.patient)).order_by(Assessment.due_at, Assessment.id)
+    )
+    return query.where(Assessment.patient_id == patient.id) if patient else query
+
+
+def describe(assessment: Assessment) -> dict[str, Any]:
+    plain = (
+        *(
+            "instrument",
+            "instrument_version",
+            "status",
+            "total",
+            "low",
+            "high",
+            "severity",
+            "answers",
+            "derived",
+        ),
+        *(
+            "flags",
+            "language",
+            "wording",
+            "recall",
+            "origin",
+            "due_at",
+            "sent_at",
+            "started_at",
+            "completed_at",
+        ),
+    )
+    return {
+        "id": assessment.id,
+        "patient": assessment.patient.code,
+        **{name: getattr(assessment, name) for name in plain},
+        "answered_at": {item: at for item, _, at in assessment.answer_log},
+    }

@@ -1,0 +1,1 @@
+"""Commands for what can be asked: instruments, their thresholds, wording and languages."""

@@ -1,0 +1,1 @@
+"""Commands for a day's work: alerts, results, schedules and crisis help."""

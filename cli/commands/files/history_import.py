@@ -1,0 +1,128 @@
+"""`moodline import`: dated past results, into patients' records."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from cli.terminal.output import CommandError, JsonFlag, print_json, print_table, warn
+from cli.terminal.table_options import (
+    CodedFromOption,
+    EncodingOption,
+    ItemsOption,
+    MissingOption,
+    SheetOption,
+)
+
+if TYPE_CHECKING:
+    from care.core.transactions import Tx
+    from care.treatment.past_results import Sorted
+
+
+def register(app: typer.Typer) -> None:
+    app.command("import", no_args_is_help=True)(import_results)
+
+
+def import_results(
+    arguments: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[INSTRUMENT] FILE",
+            help="A CSV, TSV or XLSX file. One with an instrument column, such as an export, needs no INSTRUMENT.",
+        ),
+    ],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check the file and change nothing.")] = False,
+    date_order: Annotated[
+        Literal["dmy", "mdy", "ymd"] | None,
+        typer.Option(case_sensitive=False, help="How to read a date such as 03/04/2024."),
+    ] = None,
+    patient: Annotated[str | None, typer.Option(metavar="COL", help="The column of patients' codes.")] = None,
+    date: Annotated[str | None, typer.Option(metavar="COL", help="The column of dates.")] = None,
+    total: Annotated[
+        str | None, typer.Option(metavar="COL", help="The column of totals, or - for none.")
+    ] = None,
+    items: ItemsOption = None,
+    missing: MissingOption = None,
+    coded_from: CodedFromOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Add past results, as items or totals, to patients' records. All or none; nobody is alerted."""
+    from care.treatment import past_results
+    from cli import wiring
+    from exchange.records import importing
+    from exchange.records.plain_rows import Hints
+    from exchange.scoring import split_names
+
+    if len(arguments) > 2:
+        raise CommandError("Import one file at a time: moodline import [INSTRUMENT] FILE")
+    instrument = arguments[0] if arguments[1:] else None
+    names, codes = split_names(items), split_names(",".join(missing or []))
+    hints = Hints(instrument, patient, date, total, names, codes, coded_from, date_order, encoding, sheet)
+    with wiring.open_clinic() as clinic:
+        with clinic.read() as tx:
+            history = importing.read_history(tx, Path(arguments[-1]), hints)
+            found = importing.try_import(tx, history)
+            suicide_answers = _suicide_answers(tx, found)
+            baselines_moved = past_results.baselines_moved(tx, found.new)
+        for note in history.notes:
+            warn(note)
+        if not dry_run:
+            found = importing.import_history(clinic, wiring.operator(), history)
+    summary = {
+        "dry_run": dry_run,
+        "imported": len(found.new),
+        "already_there": len(found.known),
+        "patients": len({past.patient.id for past in found.new}),
+        "incomplete": sum(past.result.status == "incomplete" for past in found.new),
+        "baselines_moved": baselines_moved,
+        "suicide_answers": suicide_answers,
+    }
+    print_json(summary) if as_json else _print_summary(summary)
+
+
+def _suicide_answers(tx: "Tx", found: "Sorted") -> list[dict[str, Any]]:
+    """Of the whole file, so that running it again shows them again."""
+    from care.catalog import definitions
+    from care.safety.alerts.raising import SUICIDAL_IDEATION
+    from care.treatment import past_results
+    from exchange.records import extracts
+
+    listed = []
+    for past in sorted(found.new + found.known, key=lambda past: past.line):
+        result = past.result
+        if SUICIDAL_IDEATION in result.flags:
+            level = extracts.safety_of(definitions.instrument_of(tx, result), result.answers)
+            listed.append(
+                {
+                    "patient": past.patient.code,
+                    "date": past_results.local_day(past.patient, result.completed_at or result.due_at),
+                    "instrument": result.instrument,
+                    "level": level or "flagged",
+                    "row": past.line,
+                }
+            )
+    return listed
+
+
+def _print_summary(summary: dict[str, Any]) -> None:
+    def counted(name: str, noun: str) -> str:
+        return f"{summary[name]:,} {noun}{'' if summary[name] == 1 else 's'}"
+
+    done = "Dry run: nothing was changed. This would import" if summary["dry_run"] else "Imported"
+    print(f"{done} {counted('imported', 'result')} for {counted('patients', 'patient')}.")
+    if summary["already_there"]:
+        print(f"Already in the records: {summary['already_there']:,}.")
+    if summary["incomplete"]:
+        print(f"Incomplete, and so without a total: {summary['incomplete']:,}.")
+    if codes := summary["baselines_moved"]:
+        print(
+            f"An older result becomes the baseline, and review weeks count from it, for: {', '.join(codes)}.\n"
+            "Where treatment has changed since, run: moodline episode restart CODE"
+        )
+    if listed := summary["suicide_answers"]:
+        print(
+            "\nThese hold an answer about suicide. An import alerts nobody, so have a clinician look at them:"
+        )
+        print_table(("Patient", "Date", "Instrument", "Level", "Row"), (list(one.values()) for one in listed))

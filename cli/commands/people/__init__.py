@@ -1,0 +1,1 @@
+"""Commands for patients, clinicians, the on-call destinations and API tokens."""

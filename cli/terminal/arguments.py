@@ -1,0 +1,35 @@
+"""Arguments that several commands share."""
+
+from datetime import date, time
+from typing import Annotated
+
+import typer
+
+from cli.terminal.output import CommandError
+
+Code = Annotated[
+    str, typer.Argument(metavar="CODE", help="The clinic's code for the patient. Not their name.")
+]
+AnyCode = Annotated[str | None, typer.Argument(metavar="[CODE]", help="Only this patient.")]
+Name = Annotated[str, typer.Argument(metavar="NAME", help="The clinician's name.")]
+InstrumentId = Annotated[
+    str, typer.Argument(metavar="INSTRUMENT", help="Such as qids-sr16. See moodline instruments.")
+]
+Language = Annotated[str | None, typer.Option(help="Such as es or Spanish.")]
+Zone = Annotated[str | None, typer.Option("--timezone", help="Such as Europe/Madrid.")]
+
+
+def parse_date(text: str | None, option: str) -> date | None:
+    try:
+        return date.fromisoformat(text.strip()) if text else None
+    except ValueError:
+        raise CommandError(
+            f"{option} {text} is not a date. Write it as year-month-day, such as 2027-01-31."
+        ) from None
+
+
+def parse_time(text: str, option: str) -> time:
+    try:
+        return time.fromisoformat(text.strip().zfill(5)).replace(tzinfo=None)
+    except ValueError:
+        raise CommandError(f"{option} {text} is not a time of day. Write it like 08:00.") from None

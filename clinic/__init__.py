@@ -1,0 +1,1 @@
+"""Internal: who is in the clinic, and what its staff see."""

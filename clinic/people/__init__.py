@@ -1,0 +1,1 @@
+"""Patients and clinicians: letting them in, who may see whom, and leaving."""

@@ -1,0 +1,62 @@
+"""Who may see whom: their own patients, those they back up, and any whose open alert has reached them."""
+
+from sqlalchemy import ColumnElement, or_, select
+
+from care.core import audit
+from care.core.transactions import Tx
+from care.messaging import destinations
+from care.safety.alerts.escalation import EVERYONE
+from db.models import Alert, AlertEvent, Cause, Clinician, Patient, Step
+
+
+def in_caseload(clinician: Clinician) -> ColumnElement[bool]:
+    covered = select(Clinician.id).where(
+        or_(Clinician.id == clinician.id, Clinician.backup_id == clinician.id)
+    )
+    return Patient.clinician_id.in_(covered)
+
+
+def has_reached(clinician: Clinician) -> ColumnElement[bool]:
+    """A condition on alerts."""
+    event = select(AlertEvent.id).where(
+        AlertEvent.alert_id == Alert.id,
+        AlertEvent.clinician_id == clinician.id,
+        AlertEvent.kind.in_([Step.DELIVERED, Step.ACKNOWLEDGED, Cause.TEST]),
+    )
+    own = select(Patient.id).where(Patient.id == Alert.patient_id, in_caseload(clinician)).correlate(Alert)
+    calls_everyone = (Alert.step >= EVERYONE) & Alert.acknowledged_at.is_(None)
+    return or_(calls_everyone, own.exists(), event.exists())
+
+
+def open_alerts(tx: Tx, clinician: Clinician) -> list[Alert]:
+    """Those that nobody has acknowledged come first, the urgent before the rest, the oldest first."""
+    order = (Alert.acknowledged_at.is_not(None), Alert.urgency.desc(), Alert.id)
+    return tx.all(select(Alert).where(Alert.resolved_at.is_(None), has_reached(clinician)).order_by(*order))
+
+
+def may_handle(tx: Tx, clinician: Clinician, alert: Alert) -> bool:
+    reached = tx.first(select(Alert).where(Alert.id == alert.id, has_reached(clinician)))
+    return reached is not None and not destinations.is_the_patient(tx, clinician, alert.patient)
+
+
+def may_correct(clinician: Clinician, alert: Alert) -> bool:
+    """Once resolved, an alert is changed only by whoever resolved it, or by the patient's own clinicians."""
+    return alert.resolved_by in (None, clinician.name) or bool(
+        alert.patient and is_own(clinician, alert.patient)
+    )
+
+
+def is_own(clinician: Clinician, patient: Patient) -> bool:
+    return clinician.id in (patient.clinician_id, patient.clinician.backup_id)
+
+
+def admit(tx: Tx, clinician: Clinician, patient: Patient, action: str) -> bool:
+    """True if the clinician may do this. The audit log then says that they did, and on what ground."""
+    if is_own(clinician, patient):
+        audit.record(tx, action, patient)
+        return True
+    still_open = select(Alert).where(Alert.patient_id == patient.id, Alert.resolved_at.is_(None))
+    alert = tx.first(still_open.where(has_reached(clinician)))
+    if alert:
+        audit.record(tx, action, patient, f"not their patient: through alert #{alert.id}")
+    return alert is not None

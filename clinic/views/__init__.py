@@ -1,0 +1,1 @@
+"""What staff read: the caseload, a patient in brief, and the clinic's statistics."""

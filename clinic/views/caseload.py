@@ -1,0 +1,56 @@
+"""A clinician's patients, those who need attention first."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, case, func, select
+
+from care.core.transactions import Tx
+from clinic.people import access, patients
+from db.models import Alert, Clinician, Patient, PatientState, Schedule, Standing, Urgency
+
+
+def query(clinician: Clinician) -> Select[Patient]:
+    """Discharged patients leave the list once their alerts are resolved."""
+    is_current = (Patient.state != PatientState.DISCHARGED) | _has_open_alert()
+    return select(Patient).where(access.in_caseload(clinician), is_current)
+
+
+def attention_first(tx: Tx) -> tuple[ColumnElement[Any], ...]:
+    is_taking_part = Patient.state.in_(patients.CONSENTED)
+    need = case(
+        (_has_open_alert(Alert.urgency == Urgency.URGENT), 0),
+        (_has_open_alert(), 1),
+        (~is_taking_part, 6),
+        (Patient.last_answers_suicidal, 2),
+        (Patient.standing.in_([Standing.RELAPSE, Standing.WORSENING]), 3),
+        (Patient.blocked_at.is_not(None) | (Patient.missed_in_row >= tx.policy.missed_limit), 4),
+        else_=5,
+    )
+    return need, func.coalesce(Patient.latest_share, 0).desc(), Patient.code_key.asc()
+
+
+def count(tx: Tx, found: Select[Patient]) -> int:
+    return tx.session.scalar(found.with_only_columns(func.count(Patient.id))) or 0
+
+
+def open_urgencies(tx: Tx, shown: Sequence[Patient]) -> dict[int, Urgency]:
+    """The most pressing open alert of each patient who has one."""
+    rows = select(Patient.id, func.max(Alert.urgency)).join(Alert).group_by(Patient.id)
+    rows = rows.where(Alert.resolved_at.is_(None), Patient.id.in_([one.id for one in shown]))
+    return dict(tx.session.execute(rows).all())
+
+
+def next_prompts(tx: Tx, shown: Sequence[Patient]) -> dict[int, datetime]:
+    rows = select(Schedule.patient_id, func.min(Schedule.next_due_at)).group_by(Schedule.patient_id)
+    rows = rows.where(Schedule.patient_id.in_([one.id for one in shown]))
+    return {patient_id: due for patient_id, due in tx.session.execute(rows) if due}
+
+
+def _has_open_alert(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+    return Patient.id.in_(
+        select(Alert.patient_id).where(
+            Alert.resolved_at.is_(None), Alert.patient_id.is_not(None), *conditions
+        )
+    )

@@ -1,0 +1,123 @@
+"""A page of a caseload, with all that its rows show, in a fixed number of queries."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy.orm import selectinload
+
+from care.catalog import definitions
+from care.core import names
+from care.core.transactions import Tx
+from care.treatment import episodes
+from clinic.people import access
+from clinic.views import caseload, rates
+from clinic.views.rates import Rate
+from db.models import Assessment, Clinician, Episode, Patient, Recall, Schedule, Urgency
+from instruments import Instrument
+
+TREND_LENGTH = 12
+
+_NEXT_PROMPT = select(func.min(Schedule.next_due_at)).where(Schedule.patient_id == Patient.id)
+_BEGUN = select(func.max(Episode.started_at)).where(Episode.patient_id == Patient.id)
+_ORDERS: dict[str, ColumnElement[Any]] = {
+    "code": Patient.code_key.asc(),
+    "latest": Patient.latest_share.desc().nulls_last(),
+    "change": (Patient.latest_total - Patient.baseline_total).desc().nulls_last(),
+    "week": _BEGUN.scalar_subquery().asc().nulls_last(),
+    "next": _NEXT_PROMPT.scalar_subquery().asc().nulls_last(),
+}
+ORDERS = tuple(_ORDERS)
+
+
+class _Total(NamedTuple):
+    total: int
+    episode_id: int | None
+    wording: str | None
+
+
+@dataclass(frozen=True)
+class Row:
+    patient: Patient
+    instrument: Instrument | None
+    trend: list[int]  # The last totals on that instrument in this episode, oldest first.
+    wording: str | None  # Of the latest result.
+    week: int | None
+    completion: Rate
+    next_prompt: datetime | None
+    urgency: Urgency | None
+
+    @property
+    def change(self) -> int | None:
+        """None while the baseline is the only result."""
+        baseline, latest = self.patient.baseline_total, self.patient.latest_total
+        return None if baseline is None or latest is None or len(self.trend) < 2 else latest - baseline
+
+
+def matching(clinician: Clinician, search: str) -> Select[Patient]:
+    """A search also finds those who were discharged."""
+    if not search:
+        return caseload.query(clinician)
+    return select(Patient).where(access.in_caseload(clinician), code_holds(search))
+
+
+def code_holds(search: str) -> ColumnElement[bool]:
+    return Patient.code_key.contains(names.key(search), autoescape=True)
+
+
+def page(tx: Tx, found: Select[Patient], order: str, skip: int, limit: int) -> list[Row]:
+    """Any order but those of ORDERS puts first who needs attention."""
+    keys = (_ORDERS[order], Patient.code_key.asc()) if order in _ORDERS else caseload.attention_first(tx)
+    # Only the ids are sorted, so that no whole row is carried through the sort.
+    ids = list(
+        tx.session.scalars(found.with_only_columns(Patient.id).order_by(*keys).offset(skip).limit(limit))
+    )
+    shown = tx.all(select(Patient).where(Patient.id.in_(ids)).options(selectinload(Patient.clinician)))
+    return rows(tx, sorted(shown, key=lambda patient: ids.index(patient.id)))
+
+
+def rows(tx: Tx, shown: Sequence[Patient]) -> list[Row]:
+    running = select(Episode).where(
+        Episode.patient_id.in_([one.id for one in shown]), Episode.ended_at.is_(None)
+    )
+    current = {episode.patient_id: episode for episode in tx.all(running)}
+    totals, catalog = _totals(tx, shown), definitions.catalog(tx)
+    completion, urgencies = rates.completion_by_patient(tx, shown), caseload.open_urgencies(tx, shown)
+    next_prompts = caseload.next_prompts(tx, shown)
+    return [
+        Row(
+            one,
+            catalog.get(one.latest_instrument) if one.latest_instrument else None,
+            _trend(totals[one.id], current.get(one.id)),
+            totals[one.id][-1].wording if totals[one.id] else None,
+            episodes.week_at(current[one.id], one, tx.now) if one.id in current else None,
+            completion.get(one.id, Rate()),
+            next_prompts.get(one.id),
+            urgencies.get(one.id),
+        )
+        for one in shown
+    ]
+
+
+def _totals(tx: Tx, shown: Sequence[Patient]) -> dict[int, list[_Total]]:
+    """On each patient's latest instrument, measured or exactly derived, oldest first."""
+    followed = {one.id: one.latest_instrument or "" for one in shown}
+    facts = (Assessment.total, Assessment.derived, Assessment.episode_id, Assessment.wording)
+    judged = select(Assessment.patient_id, Assessment.instrument, *facts).where(
+        Assessment.patient_id.in_(followed),
+        Assessment.episode_id.is_not(None),
+        Assessment.recall == Recall.STANDARD,
+    )
+    found: dict[int, list[_Total]] = {one.id: [] for one in shown}
+    rows = tx.session.execute(judged.order_by(Assessment.completed_at, Assessment.id))
+    for patient_id, instrument, own, derived, episode_id, wording in rows:
+        total = own if instrument == followed[patient_id] else derived.get(followed[patient_id])
+        if total is not None:
+            found[patient_id].append(_Total(total, episode_id, wording))
+    return found
+
+
+def _trend(totals: list[_Total], episode: Episode | None) -> list[int]:
+    return [one.total for one in totals if episode and one.episode_id == episode.id][-TREND_LENGTH:]

@@ -1,0 +1,1 @@
+"""Internal: emptying the outbox, on any channel, and telling whether it moves."""

@@ -1,0 +1,283 @@
+"""Asking a patient to fill in a form: the prompt, its reminder and its expiry."""
+
+import math
+from datetime import datetime
+
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import contains_eager
+
+from care.catalog import definitions, questions, wordings
+from care.core import audit, tokens
+from care.core.errors import CareError
+from care.core.transactions import Tx, claiming
+from care.messaging import notices, outbox
+from care.messaging.messages import Action, Button, Message, button, column, paragraphs
+from care.treatment import assessments
+from db.models import Assessment, Channel, Origin, Patient, PatientState, Priority, Recall, Status, TokenKind
+from instruments import Instrument
+from locales.languages import english_name
+from locales.phrases import patient as say
+from scheduler import timing
+
+_QUESTIONS_A_MINUTE = 5
+GONE = (PatientState.WITHDRAWN, PatientState.DISCHARGED)
+
+_DUE = claiming(
+    select(Assessment)
+    .join(Patient)
+    .options(contains_eager(Assessment.patient))
+    .where(Assessment.wake_at <= bindparam("now"))
+    .order_by(Assessment.wake_at, Assessment.id)
+    .limit(bindparam("limit")),
+    Assessment,
+    Patient,
+)
+
+
+def check_askable(tx: Tx, patient: Patient, instrument: Instrument) -> str | None:
+    """Refuses what cannot be asked of this patient. Returns a warning that the clinic should see, if any."""
+    if instrument.rater != "patient":
+        raise CareError(
+            f"The {instrument.name} is rated by a clinician and is never sent to a patient. "
+            f"Use /rate {patient.code} {instrument.id} in the chat, or the dashboard.",
+            "instrument",
+        )
+    if patient.state in GONE:
+        raise CareError(
+            f"{patient.code} is {patient.state}. To take part again they need a new invitation: "
+            f"moodline patient invite {patient.code}"
+        )
+    shown_in = wordings.require(tx, instrument, patient.language).language
+    if patient.language and shown_in != patient.language:
+        return (
+            f"The {instrument.name} has no wording in {english_name(patient.language)}, so {patient.code} will see "
+            f"it wholly in {english_name(shown_in)}. You can load one with moodline wording load."
+        )
+    return None
+
+
+def send(
+    tx: Tx, patient: Patient, instrument: Instrument, recall: str = Recall.STANDARD
+) -> tuple[Assessment, str | None]:
+    """Prompt now, quiet hours or not. A form that is already open is prompted again, not opened twice."""
+    warning = check_askable(tx, tx.lock(patient), instrument)
+    has_joined = patient.state not in (PatientState.INVITED, PatientState.JOINING)
+    wait = timing.ONE_OFF if has_joined else tokens.LIFETIMES[TokenKind.PATIENT_INVITATION] or timing.ONE_OFF
+    assessment = same_open(tx, patient, instrument.id, recall) or assessments.create(
+        tx, patient, instrument, Origin.CLINIC, tx.now + wait, recall
+    )
+    audit.record(tx, "send", patient, instrument.id)
+    if not is_reachable(patient):
+        reason = (
+            "has blocked the bot"
+            if patient.blocked_at
+            else "is paused"
+            if has_joined
+            else "has not joined yet"
+        )
+        return (
+            assessment,
+            f"{patient.code} {reason}. The prompt waits for up to {wait.days} days. {warning or ''}".strip(),
+        )
+    if assessment.status != Status.STARTED:  # An older prompt may have only minutes left.
+        assessment.expires_at = max(assessment.expires_at or tx.now, tx.now + timing.SITTING)
+    _prompt(tx, assessment, Priority.PROMPT, send_by=None)
+    return assessment, warning
+
+
+def same_open(tx: Tx, patient: Patient, instrument_id: str, recall: str) -> Assessment | None:
+    same = (
+        one
+        for one in assessments.open_for(tx, patient)
+        if (one.instrument, one.recall) == (instrument_id, recall)
+    )
+    return next((one for one in same if not one.carried and assessments.is_open(tx, one)), None)
+
+
+def is_reachable(patient: Patient) -> bool:
+    return patient.state == PatientState.ACTIVE and patient.blocked_at is None
+
+
+def wake_due(tx: Tx, limit: int) -> int:
+    found = tx.all(_DUE, now=tx.now, limit=limit)
+    tx.each(found, wake, "wake_at")
+    return len(found)
+
+
+def wake(tx: Tx, assessment: Assessment) -> None:
+    if not assessments.is_open(tx, assessment):
+        return
+    assessment.wake_at = assessment.expires_at
+    if not is_reachable(assessment.patient) or assessment.rater_id:
+        return
+    if wait := _reason_to_wait(tx, assessment):
+        assessments.wake_at(assessment, wait)
+    elif assessment.status == Status.QUEUED:
+        _prompt(tx, assessment, Priority.PROMPT, _send_by(tx, assessment.patient, assessment.due_at))
+    else:
+        _remind(tx, assessment)
+
+
+def offer_next(tx: Tx, patient: Patient, again: bool = False) -> None:
+    """The patient is in the chat and free, so the next form need not wait. `again` repeats an unstarted prompt."""
+    forms = [one for one in assessments.open_for(tx, patient) if assessments.is_open(tx, one)]
+    if not is_reachable(patient) or any(one.status == Status.STARTED for one in forms):
+        return
+    waiting = [
+        one for one in forms if one.status == Status.QUEUED or (again and one.origin != Origin.STEP_UP)
+    ]
+    for one in waiting[1:]:
+        if one.status == Status.QUEUED:
+            assessments.wake_at(one, tx.now)
+    if waiting:
+        _prompt(tx, waiting[0], Priority.REPLY, _send_by(tx, patient, tx.now))
+
+
+def wake_queued(tx: Tx, patient: Patient) -> None:
+    """What these were waiting for may have changed."""
+    for assessment in assessments.open_for(tx, patient):
+        if assessment.status == Status.QUEUED:
+            assessments.wake_at(assessment, tx.now)
+
+
+def stand_down(tx: Tx, patient: Patient, started_too: bool) -> None:
+    """The patient cannot be expected to answer for now."""
+    for assessment in assessments.open_for(tx, patient):
+        if started_too or assessment.status == Status.PROMPTED:
+            assessments.cancel(tx, assessment)
+
+
+def delivered(tx: Tx, assessment: Assessment) -> None:
+    """The reminder counts from when the prompt arrived."""
+    if assessment.sent_at or assessment.started_at:
+        return
+    assessment.sent_at = tx.now
+    if assessment.status == Status.NOT_SENT:  # It was closed while its prompt was on the way.
+        assessment.status = Status.CANCELLED
+    elif assessment.expires_at and assessment.wake_at == assessment.expires_at:
+        opened_at = tx.now if assessment.origin == Origin.CLINIC else assessment.due_at
+        assessments.wake_at(assessment, tx.now + timing.remind_after(assessment.expires_at - opened_at))
+
+
+def undelivered(tx: Tx, assessment: Assessment) -> None:
+    """The prompt or reminder could not leave in time, so it waits for its next chance."""
+    if assessment.status == Status.PROMPTED:
+        assessment.status = Status.PROMPTED if assessment.sent_at else Status.QUEUED
+        assessments.wake_at(assessment, tx.now)
+
+
+def repeat_open_questions(tx: Tx) -> None:
+    """After downtime, taps may have been lost, so each open question is sent again."""
+    started = (
+        select(Assessment)
+        .join(Patient)
+        .where(Assessment.wake_at.is_not(None), Assessment.status == Status.STARTED)
+    )
+    for assessment in tx.all(
+        claiming(started.where(Patient.channel == Channel.TELEGRAM), Assessment, Patient)
+    ):
+        assessments.wake_at(assessment, tx.now)
+
+
+def start_buttons(assessment: Assessment, language: str) -> tuple[tuple[Button, ...], ...]:
+    return (
+        (
+            button(say.START(language), Action.START, assessment.id),
+            button(say.LATER(language), Action.LATER, assessment.id),
+        ),
+    )
+
+
+def _reason_to_wait(tx: Tx, assessment: Assessment) -> datetime | None:
+    patient, now = assessment.patient, tx.now
+    if timing.is_quiet(patient, now) and not _was_scheduled_there(tx, assessment):
+        return timing.after_quiet(patient, now)
+    if assessment.status == Status.STARTED:
+        return None
+    halfway = assessment.due_at + ((assessment.expires_at or now) - assessment.due_at) / 2
+    for other in assessments.open_for(tx, patient):
+        if other is assessment or not assessments.is_open(tx, other):
+            continue
+        if other.status == Status.STARTED:
+            return other.expires_at
+        turn_ends = min((other.sent_at or now) + timing.TURN, halfway, other.expires_at or now)
+        if other.status == Status.PROMPTED and assessment.status == Status.QUEUED and now < turn_ends:
+            return turn_ends
+    return None
+
+
+def _was_scheduled_there(tx: Tx, assessment: Assessment) -> bool:
+    is_fresh = assessment.status == Status.QUEUED and tx.now < assessment.due_at + timing.QUIET_GRACE
+    return is_fresh and timing.is_quiet(assessment.patient, assessment.due_at)
+
+
+def _send_by(tx: Tx, patient: Patient, meant_for: datetime) -> datetime | None:
+    """An outage must not carry a prompt into quiet hours, or deep into them."""
+    if timing.is_quiet(patient, tx.now):
+        return meant_for + timing.QUIET_GRACE
+    return timing.next_quiet(patient, tx.now)
+
+
+def _prompt(tx: Tx, assessment: Assessment, priority: Priority, send_by: datetime | None) -> None:
+    patient, instrument = assessment.patient, definitions.instrument_of(tx, assessment)
+    language = patient.language or "en"
+    if assessment.status == Status.QUEUED:
+        if wordings.choose(tx, instrument, language) is None:
+            assessments.cancel(tx, assessment)
+            notices.tell(tx, patient, "no-wording", instrument=instrument.name)
+            return
+        assessment.status = Status.PROMPTED
+        if assessment.origin == Origin.CLINIC:
+            assessment.expires_at = tx.now + timing.ONE_OFF
+        assessment.wake_at = assessment.expires_at
+    else:
+        assessments.drop_prompts(tx, assessment)
+    minutes = math.ceil(len(instrument.steps()) / _QUESTIONS_A_MINUTE)
+    message = Message(say.PROMPT(language, count=minutes), start_buttons(assessment, language), language)
+    _deliver(tx, assessment, message, priority, send_by)
+
+
+def _remind(tx: Tx, assessment: Assessment) -> None:
+    patient = assessment.patient
+    language = patient.language or "en"
+    send_by = timing.next_quiet(patient, tx.now)
+    if assessment.status == Status.STARTED:
+        if patient.channel != Channel.WEB:
+            _deliver(tx, assessment, _behind_a_reminder(tx, assessment), Priority.PROMPT, send_by)
+    elif assessment.sent_at:
+        message = Message(say.REMINDER(language), start_buttons(assessment, language), language)
+        _deliver(tx, assessment, message, Priority.PROMPT, send_by)
+
+
+def _behind_a_reminder(tx: Tx, assessment: Assessment) -> Message:
+    """A lock screen shows a message's first lines, so those say nothing of the question.
+
+    It may show more, so the suicide question is left out altogether. Start brings it back.
+    """
+    if definitions.instrument_of(tx, assessment).item(str(assessment.current_item)).is_safety:
+        language = assessment.patient.language or "en"
+        start = button(say.START(language), Action.START, assessment.id)
+        return Message(say.REMINDER(language), column(start), language)
+    question = questions.anew(tx, assessment)
+    return Message(
+        paragraphs(say.REMINDER(question.language), question.text), question.rows, question.language
+    )
+
+
+def _deliver(
+    tx: Tx, assessment: Assessment, message: Message, priority: Priority, send_by: datetime | None
+) -> None:
+    patient, closes = assessment.patient, assessment.expires_at or tx.now
+    send_by = min(send_by or closes, closes)  # After downtime, the outbox may run before the expiry does.
+    outbox.to_patient(tx, patient, message, priority, assessment.id, send_by)
+    if patient.channel != Channel.WEB:
+        return
+    if patient.notify_url and priority == Priority.PROMPT:
+        link = f"{tx.policy.public_url}/open/{tokens.issue(tx, TokenKind.CHAT_LINK, patient_id=patient.id)}"
+        notification = Message(
+            paragraphs(message.text, link), language=message.language, title=say.WEB_TITLE(message.language)
+        )
+        about = {"patient_id": patient.id, "assessment_id": assessment.id, "send_by": send_by}
+        outbox.queue(tx, Channel.APPRISE, patient.notify_url, notification, priority, **about)
+    else:
+        delivered(tx, assessment)

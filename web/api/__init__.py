@@ -1,0 +1,1 @@
+"""Routes for other programs: FHIR and monitoring."""

@@ -1,0 +1,1 @@
+"""Pages that set up the clinic and its clinicians."""

@@ -1,0 +1,122 @@
+"""Running the clinic: its clinicians, crisis contacts, erasures and audit log. None of it shows an answer."""
+
+from dataclasses import asdict
+
+from fastapi import APIRouter, Response
+from sqlalchemy import func, select
+from sqlalchemy.orm import joinedload
+
+from care.core import audit, names
+from care.core.errors import CareError
+from care.safety import crisis
+from clinic.people import clinicians, invitations, patients, privacy
+from clinic.views import caseload, caseload_rows
+from db.models import AuditEntry, Patient
+from locales.crisis import CrisisLines
+from locales.places import country_names, parse_country
+from web.dashboard.patient import enrolment, managing
+from web.dashboard.staff import Administrator
+from web.display import choices
+
+router = APIRouter(prefix="/admin")
+
+_AUDIT_PAGE = 50
+
+
+@router.get("/clinicians")
+def list_clinicians(staff: Administrator) -> Response:
+    with staff.clinic.read() as tx:
+        return staff.page(
+            "admin/clinicians.html",
+            clinicians=[(one.id, clinicians.describe(tx, one)) for one in clinicians.everyone(tx)],
+            others=choices.colleagues(tx),
+            on_call=clinicians.describe_destinations(tx, None),
+        )
+
+
+@router.post("/clinicians")
+def add_clinician(staff: Administrator) -> Response:
+    with staff.submitting() as tx:
+        backup = staff.chosen_clinician(tx, "backup")
+        added = clinicians.add(tx, staff.field("name"), backup, admin=bool(staff.field("admin")))
+        clinicians.set_preferences(tx, added, timezone=staff.clinician.timezone)
+        enrolment.keep(staff, invitations.for_clinician(tx, added))
+        return staff.redirect(
+            f"/clinicians/{added.id}", staff.gettext("{name} is added.").format(name=added.name)
+        )
+    return list_clinicians(staff)
+
+
+@router.get("/patients")
+def list_patients(staff: Administrator) -> Response:
+    staff.note_reading("list patients")
+    with staff.clinic.read() as tx:
+        found = select(Patient).where(caseload_rows.code_holds(staff.query("q")))
+        paging = staff.paging(caseload.count(tx, found))
+        ordered = found.order_by(Patient.erasure_requested_at.is_(None), Patient.code_key)
+        shown = tx.all(ordered.options(joinedload(Patient.clinician)).offset(paging.skip).limit(paging.size))
+        return staff.page("admin/patients.html", patients=shown, paging=paging)
+
+
+@router.post("/patients/{patient_id}/erase")
+def erase(staff: Administrator, patient_id: int) -> Response:
+    _ = staff.gettext
+    with staff.submitting() as tx:
+        patient = staff.own(tx, patient_id, or_as_administrator=True)
+        if names.key(staff.field("confirm")) != patient.code_key:
+            raise CareError(_("That is not this patient's code, so nothing was erased."), "confirm")
+        privacy.erase(tx, patient)
+    if staff.fault:
+        return managing.form(staff, patient_id)
+    staff.clinic.database.forget_deleted()
+    return staff.redirect(
+        "/admin/patients", _("Erased. Earlier backups and chats on phones still hold copies.")
+    )
+
+
+@router.get("/crisis")
+def crisis_form(staff: Administrator) -> Response:
+    with staff.clinic.read() as tx:
+        own = crisis.clinic_country(tx)
+        wanted = staff.field("for") or staff.query("for")
+        shown = wanted if wanted in country_names() else own
+        return staff.page(
+            "admin/crisis.html",
+            country=own,
+            contact=crisis.clinic_contact(tx),
+            shown=shown,
+            numbers=crisis.numbers(tx, shown),
+            preview=crisis.help_text(tx, shown, staff.language),
+        )
+
+
+@router.post("/crisis")
+def set_clinic(staff: Administrator) -> Response:
+    with staff.submitting() as tx:
+        crisis.set_clinic(tx, staff.field("country"), staff.field("contact"))
+        return staff.redirect("/admin/crisis", staff.gettext("Saved."))
+    return crisis_form(staff)
+
+
+@router.post("/crisis/numbers")
+def set_numbers(staff: Administrator) -> Response:
+    with staff.submitting() as tx:
+        country = parse_country(staff.field("for"))
+        # Only what was changed, since some countries ship with a line for each language.
+        before = asdict(crisis.numbers(tx, country))
+        changed = {name: staff.field(name) for name, number in before.items() if staff.field(name) != number}
+        own = None if staff.field("reset") else CrisisLines(**changed)
+        crisis.set_numbers(tx, country, own)
+        return staff.redirect(f"/admin/crisis?for={country}", staff.gettext("Saved."))
+    return crisis_form(staff)
+
+
+@router.get("/audit")
+def audit_log(staff: Administrator) -> Response:
+    with staff.clinic.read() as tx:
+        patient = patients.with_code(tx, staff.query("q"))
+        counted = select(func.count(AuditEntry.id))
+        total = tx.session.scalar(counted.filter_by(patient_id=patient.id) if patient else counted) or 0
+        paging = staff.paging(total if patient or not staff.query("q") else 0, _AUDIT_PAGE)
+        entries = audit.entries(tx, patient, paging.size, paging.skip) if paging.total else []
+        return staff.page("admin/audit.html", entries=entries, paging=paging)

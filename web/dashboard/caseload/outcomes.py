@@ -1,0 +1,30 @@
+"""The clinic's outcomes, as counts that name no patient."""
+
+from datetime import timedelta
+
+from fastapi import APIRouter, Response
+
+from clinic.views import clinic_statistics
+from web.dashboard.staff import SignedIn
+
+router = APIRouter()
+
+_PERIODS = {"quarter": timedelta(days=91), "year": timedelta(days=365), "all": None}
+
+
+@router.get("/outcomes")
+def show(staff: SignedIn) -> Response:
+    period = staff.query("period") if staff.query("period") in _PERIODS else "year"
+    with staff.clinic.read() as tx:
+        span = _PERIODS[period]
+        scope = clinic_statistics.Scope(
+            tx.now - span if span else None, staff.clinician if staff.query("own") else None
+        )
+        return staff.page(
+            "dashboard/outcomes.html",
+            period=period,
+            recoveries=clinic_statistics.recoveries(tx, scope),
+            completion=clinic_statistics.completion(tx, scope),
+            acknowledgements=clinic_statistics.acknowledgements(tx, scope),
+            missed_limit=tx.policy.missed_limit,
+        )

@@ -1,0 +1,92 @@
+"""Changing a patient's details, episode, clinician or part in the programme."""
+
+from fastapi import APIRouter, Response
+
+from care.core.errors import CareError
+from care.treatment import episodes
+from clinic.people import access, patients
+from scheduler import schedules
+from web.dashboard.patient.enrolment import DETAILS
+from web.dashboard.staff import SignedIn, Staff
+from web.display import choices
+
+router = APIRouter(prefix="/patients/{patient_id}")
+
+
+@router.get("/manage")
+def form(staff: SignedIn, patient_id: int) -> Response:
+    """An administrator who is not their clinician gets only the transfer and the erasure."""
+    with staff.clinic.read() as tx:
+        patient = staff.own(tx, patient_id, or_as_administrator=True)
+        is_own = access.is_own(staff.clinician, patient)
+    if is_own:
+        staff.note_reading("view details", patient_id)
+    with staff.clinic.read() as tx:
+        patient = staff.own(tx, patient_id, or_as_administrator=True)
+        return staff.page(
+            "dashboard/manage.html",
+            patient=patient,
+            is_own=is_own,
+            quiet=patients.quiet_text(patient),
+            others=choices.colleagues(tx, but_for=patient.clinician),
+        )
+
+
+@router.post("/details")
+def edit(staff: SignedIn, patient_id: int) -> Response:
+    with staff.submitting() as tx:
+        patient = staff.own(tx, patient_id)
+        details: dict[str, str | None] = {name: staff.field(name) for name in ("code", "quiet", *DETAILS)}
+        # The address may hold a password, so it is never shown, and an empty box keeps it.
+        details["notify"] = details["notify"] or ("" if staff.field("forget") else None)
+        patients.edit(tx, patient, details)
+        return _done(staff, patient_id, staff.gettext("Saved."), *schedules.language_warnings(tx, patient))
+    return form(staff, patient_id)
+
+
+@router.post("/episode")
+def restart_episode(staff: SignedIn, patient_id: int) -> Response:
+    with staff.submitting() as tx:
+        episodes.restart(tx, staff.own(tx, patient_id), staff.field("note"))
+        return _done(
+            staff, patient_id, staff.gettext("A new episode has begun. The next result is its baseline.")
+        )
+    return form(staff, patient_id)
+
+
+@router.post("/pause")
+def pause(staff: SignedIn, patient_id: int) -> Response:
+    with staff.submitting() as tx:
+        paused, _ = bool(staff.field("paused")), staff.gettext
+        patients.set_paused(tx, staff.own(tx, patient_id), paused)
+        return _done(staff, patient_id, _("Check-ins are paused.") if paused else _("Check-ins are on."))
+    return form(staff, patient_id)
+
+
+@router.post("/transfer")
+def transfer(staff: SignedIn, patient_id: int) -> Response:
+    with staff.submitting() as tx:
+        patient, _ = staff.own(tx, patient_id, or_as_administrator=True), staff.gettext
+        if (clinician := staff.chosen_clinician(tx, "clinician")) is None:
+            raise CareError(_("Choose who takes over."), "clinician")
+        patients.transfer(tx, patient, clinician)
+        done = _("{code} is now a patient of {name}.").format(code=patient.code, name=clinician.name)
+        return staff.redirect("/dashboard", done)
+    return form(staff, patient_id)
+
+
+@router.post("/discharge")
+def discharge(staff: SignedIn, patient_id: int) -> Response:
+    with staff.submitting() as tx:
+        patient, _ = staff.own(tx, patient_id), staff.gettext
+        if not staff.field("sure"):
+            raise CareError(_("Tick the box to confirm the discharge."), "sure")
+        patients.discharge(tx, patient)
+        return _done(
+            staff, patient_id, _("Discharged. The record is kept, and a search of the caseload finds it.")
+        )
+    return form(staff, patient_id)
+
+
+def _done(staff: Staff, patient_id: int, done: str, *warnings: str) -> Response:
+    return staff.redirect(f"/patients/{patient_id}", done, *warnings)

@@ -1,0 +1,157 @@
+"""One patient's record: the page for the visit, and behind it every result, answer and message."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fastapi import APIRouter, HTTPException, Response
+from sqlalchemy import Select, func, select
+
+from care.catalog import definitions, questions, wordings
+from care.core.transactions import Tx
+from care.messaging import notices
+from care.treatment import episodes, judging, result_texts
+from clinic.people import access
+from clinic.views import caseload_rows
+from db.models import Alert, Assessment, Patient, PatientMessage, Status
+from instruments import Instrument
+from web.dashboard.caseload import alerts
+from web.dashboard.staff import SignedIn, Staff
+
+router = APIRouter(prefix="/patients/{patient_id}")
+
+_RESULTS_SHOWN, _OTHERS_SHOWN = 6, 3
+_NEVER_ASKED = (Status.NOT_SENT, Status.CANCELLED)
+
+
+@dataclass(frozen=True)
+class Result:
+    assessment: Assessment
+    instrument: Instrument
+    leading: list[result_texts.Reading]
+    contained: list[result_texts.Reading]
+
+
+@router.get("")
+def show(staff: SignedIn, patient_id: int) -> Response:
+    from web.dashboard.patient import (
+        domains,
+        drawing,  # They load NumPy, which a server should start without.
+    )
+
+    staff.note_reading("view patient", patient_id)
+    with staff.clinic.read() as tx:
+        patient = tx.session.get_one(Patient, patient_id)
+        chart, row = drawing.chart(tx, patient), caseload_rows.rows(tx, [patient])[0]
+        return staff.page(
+            "dashboard/patient.html",
+            **_heading(staff, patient),
+            row=row,
+            estimates=result_texts.equivalents(
+                row.instrument.id, patient.latest_total, staff.clinician.scales
+            )
+            if row.instrument and patient.latest_total is not None
+            else [],
+            alerts=alerts.board(staff, tx, patient),
+            timeline=drawing.timeline(tx, patient, chart, staff.language),
+            domains=domains.over_time(tx, chart),
+            results=[_result(tx, one) for one in tx.all(_asked(patient).limit(_RESULTS_SHOWN))],
+            wordings=_wordings_used(tx, patient),
+            messages=tx.all(_messages(patient).limit(_OTHERS_SHOWN)),
+            notices=notices.newest(tx, patient, _OTHERS_SHOWN),
+            episode=episodes.current(tx, patient),
+        )
+
+
+@router.get("/results")
+def list_results(staff: SignedIn, patient_id: int) -> Response:
+    staff.note_reading("read results", patient_id)
+    with staff.clinic.read() as tx:
+        patient = tx.session.get_one(Patient, patient_id)
+        paging = staff.paging(_count(tx, _asked(patient)))
+        results = [_result(tx, one) for one in tx.all(_asked(patient).offset(paging.skip).limit(paging.size))]
+        return staff.page(
+            "dashboard/results.html", **_heading(staff, patient), results=results, paging=paging
+        )
+
+
+@router.get("/results/{assessment_id}")
+def show_result(staff: SignedIn, patient_id: int, assessment_id: int) -> Response:
+    staff.note_reading("read answers", patient_id)
+    with staff.clinic.read() as tx:
+        assessment = tx.get(Assessment, assessment_id)
+        if assessment is None or assessment.patient_id != patient_id:
+            raise HTTPException(404)
+        result = _result(tx, assessment)
+        given: dict[str, list[int | None]] = {}
+        for item, value, _ in assessment.answer_log:
+            given.setdefault(item, []).append(value)
+        return staff.page(
+            "dashboard/result.html",
+            **_heading(staff, assessment.patient),
+            result=result,
+            wording=wordings.shown_in(tx, assessment),
+            recall=questions.recall_text(assessment.recall, result.instrument.recall_days, staff.language),
+            given=given,
+            equivalents=result_texts.equivalents,
+        )
+
+
+@router.get("/messages")
+def list_messages(staff: SignedIn, patient_id: int) -> Response:
+    staff.note_reading("read messages", patient_id)
+    with staff.clinic.read() as tx:
+        patient = tx.session.get_one(Patient, patient_id)
+        paging = staff.paging(_count(tx, _messages(patient)))
+        messages = tx.all(_messages(patient).offset(paging.skip).limit(paging.size))
+        return staff.page(
+            "dashboard/messages.html", **_heading(staff, patient), messages=messages, paging=paging
+        )
+
+
+@router.get("/alerts")
+def list_alerts(staff: SignedIn, patient_id: int) -> Response:
+    staff.note_reading("read alerts", patient_id)
+    with staff.clinic.read() as tx:
+        patient = tx.session.get_one(Patient, patient_id)
+        theirs = select(Alert).filter_by(patient_id=patient_id).order_by(Alert.id.desc())
+        paging = staff.paging(_count(tx, theirs))
+        found = tx.all(theirs.offset(paging.skip).limit(paging.size))
+        return staff.page(
+            "dashboard/past_alerts.html", **_heading(staff, patient), found=found, paging=paging
+        )
+
+
+def _heading(staff: Staff, patient: Patient) -> dict[str, Any]:
+    return {"patient": patient, "is_own": access.is_own(staff.clinician, patient)}
+
+
+def _asked(patient: Patient) -> Select[Assessment]:
+    theirs = select(Assessment).where(
+        Assessment.patient_id == patient.id, Assessment.status.not_in(_NEVER_ASKED)
+    )
+    when = func.coalesce(Assessment.completed_at, Assessment.due_at)
+    return theirs.order_by(when.desc(), Assessment.id.desc())
+
+
+def _messages(patient: Patient) -> Select[PatientMessage]:
+    return select(PatientMessage).filter_by(patient_id=patient.id).order_by(PatientMessage.id.desc())
+
+
+def _count(tx: Tx, found: Select[Any]) -> int:
+    return tx.session.scalar(select(func.count()).select_from(found.order_by(None).subquery())) or 0
+
+
+def _result(tx: Tx, assessment: Assessment) -> Result:
+    return Result(assessment, definitions.instrument_of(tx, assessment), *judging.readings(tx, assessment))
+
+
+def _wordings_used(tx: Tx, patient: Patient) -> list[tuple[str, str | None, str | None, int]]:
+    """Instrument, wording and language, with the number of results that were collected under them."""
+    kind = (Assessment.instrument, Assessment.wording, Assessment.language)
+    used = select(*kind, func.count()).where(
+        Assessment.patient_id == patient.id, Assessment.completed_at.is_not(None)
+    )
+    return [
+        (definitions.instrument(tx, name).name, wording, language, count)
+        for name, wording, language, count in tx.session.execute(used.group_by(*kind).order_by(*kind))
+    ]

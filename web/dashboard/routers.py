@@ -1,0 +1,11 @@
+"""Every page of the dashboard, in the order in which addresses are matched."""
+
+from web.dashboard.admin import administration, clinicians, destinations, wording
+from web.dashboard.caseload import alerts, exports, first_page, outcomes
+from web.dashboard.patient import enrolment, managing, record, schedules, sheets
+
+_PAGES = (
+    *(first_page, alerts, enrolment, record, managing, schedules, sheets, exports),
+    *(outcomes, clinicians, destinations, administration, wording),
+)
+ROUTERS = tuple(module.router for module in _PAGES)

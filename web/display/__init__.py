@@ -1,0 +1,1 @@
+"""Making a page: the templates, their filters and their translations."""

@@ -1,0 +1,1 @@
+"""The ways in: invitations, sign-in, and the link in an alert."""

@@ -1,0 +1,1 @@
+"""What every request goes through: its limits, cookies, session, form and error page."""

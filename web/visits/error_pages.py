@@ -1,0 +1,70 @@
+"""The page for a request that failed. Whoever reads it may be in danger, so it always says where help is."""
+
+from contextlib import suppress
+
+from fastapi import Request, Response
+from starlette.exceptions import HTTPException
+
+from care.core.transactions import Tx
+from care.messaging.messages import lines
+from care.safety import crisis
+from db.models import Patient
+from locales.crisis import shipped_lines
+from locales.phrases import patient as say
+from web.visits import sessions
+from web.visits.visit import CHAT, STAFF, Visit
+
+_FOR_PATIENTS = ("/chat", "/join", "/open")
+_FOR_CLINICIANS = ("/signin", "/setup", "/ack")
+
+
+def handle(request: Request, error: Exception) -> Response:
+    """Anything but an HTTP error is an address that does not fit its route."""
+    if not isinstance(error, HTTPException):
+        return page(request, 404)
+    if error.status_code == 303:
+        return Visit(request).redirect(error.detail)
+    response = page(request, error.status_code)
+    response.headers.update(error.headers or {})
+    return response
+
+
+def page(request: Request, status: int) -> Response:
+    visit = Visit(request)
+    visit.language, numbers = _language_and_help(visit)
+    path = request.url.path
+    if path.startswith(_FOR_CLINICIANS) or (visit.cookie(STAFF) and not path.startswith(_FOR_PATIENTS)):
+        response = visit.page("entry/problem.html", status, status=status, help=numbers)
+    else:
+        phrase = {401: say.WEB_NOT_CONNECTED, 404: say.WEB_LINK_GONE}.get(status, say.WEB_TRY_AGAIN)
+        has_chat = bool(visit.cookie(CHAT)) and status != 401
+        response = visit.page("chat/problem.html", status, phrase=phrase, help=numbers, has_chat=has_chat)
+    if status == 429:
+        response.headers["Retry-After"] = str(visit.site.wrong_secrets.window.seconds)
+    return response
+
+
+def help_for(visit: Visit, tx: Tx, patient: Patient | None, language: str) -> str:
+    text = crisis.help_text(tx, patient.country if patient else None, language)
+    if patient is None or patient.country is None:
+        visit.site.last_help[language] = text
+    return text
+
+
+def _language_and_help(visit: Visit) -> tuple[str, str]:
+    with suppress(Exception), visit.clinic.read() as tx:  # The database may be what failed.
+        patient = sessions.patient_of(tx, sessions.chat_token(tx, visit))
+        language = (patient and patient.language) or visit.browser_language
+        return language, help_for(visit, tx, patient, language)
+    language = visit.browser_language
+    return language, visit.site.last_help.get(language) or _help_from_settings(visit, language)
+
+
+def _help_from_settings(visit: Visit, language: str) -> str:
+    policy = visit.clinic.policy
+    shipped = shipped_lines(policy.country, language)
+    return lines(
+        shipped.crisis and say.CRISIS_LINE(language, number=shipped.crisis),
+        say.EMERGENCY_IN_WORDS(language),
+        policy.contact and say.CLINIC_CONTACT(language, contact=policy.contact),
+    )

@@ -1,0 +1,69 @@
+"""A browser's session, as a clinician or as a patient, and the forms that it has lately sent."""
+
+import hashlib
+import json
+from datetime import datetime
+from typing import Any
+
+from care.core import audit, tokens
+from care.core.transactions import Tx
+from db.models import Channel, Clinician, Patient, Token, TokenKind
+from web.visits.visit import CHAT, STAFF, Visit
+
+_FORMS_REMEMBERED = 40
+
+
+def sign_in(tx: Tx, visit: Visit, clinician: Clinician) -> None:
+    _replace(tx, visit, STAFF, TokenKind.SESSION, clinician_id=clinician.id)
+    tx.actor = clinician.name
+    audit.record(tx, "sign in")
+
+
+def connect(tx: Tx, visit: Visit, patient: Patient) -> None:
+    _replace(tx, visit, CHAT, TokenKind.CHAT_SESSION, patient_id=patient.id)
+
+
+def staff_token(tx: Tx, visit: Visit) -> Token | None:
+    return tokens.find(tx, visit.cookie(STAFF), TokenKind.SESSION)
+
+
+def chat_token(tx: Tx, visit: Visit) -> Token | None:
+    return tokens.find(tx, visit.cookie(CHAT), TokenKind.CHAT_SESSION)
+
+
+def patient_of(tx: Tx, token: Token | None) -> Patient | None:
+    patient = tx.get(Patient, token.patient_id) if token else None
+    return patient if patient and patient.channel == Channel.WEB else None
+
+
+def prolong_chat(tx: Tx, visit: Visit, token: Token) -> None:
+    """A patient who keeps answering stays connected."""
+    lifetime = tokens.LIFETIMES[TokenKind.CHAT_SESSION]
+    token.expires_at = tx.now + lifetime if lifetime else None
+    visit.set_cookie(CHAT, visit.cookie(CHAT), lifetime)
+
+
+def is_replay(tx: Tx, visit: Visit, token: Token) -> bool:
+    """Notes the form in the session's label. Each page has a nonce, so only the very same form matches."""
+    tx.session.refresh(token, with_for_update=True)
+    fingerprint = hashlib.sha256(repr(visit.form.multi_items()).encode()).hexdigest()[:12]
+    sent = _memory(token).get("sent", [])
+    if visit.field("nonce") and fingerprint in sent:
+        return True
+    token.label = json.dumps({"at": tx.now.isoformat(), "sent": [fingerprint, *sent][:_FORMS_REMEMBERED]})
+    return False
+
+
+def last_form_at(token: Token) -> datetime | None:
+    at = _memory(token).get("at")
+    return datetime.fromisoformat(at) if at else None
+
+
+def _memory(token: Token) -> dict[str, Any]:
+    return dict(json.loads(token.label or "{}"))
+
+
+def _replace(tx: Tx, visit: Visit, cookie: str, kind: TokenKind, **owner: Any) -> None:
+    if earlier := tokens.find(tx, visit.cookie(cookie), kind):
+        tokens.use(tx, earlier)
+    visit.set_cookie(cookie, tokens.issue(tx, kind, **owner), tokens.LIFETIMES[kind])
