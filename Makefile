@@ -4,8 +4,10 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python3
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# Tests start many processes, and each would compile all the source again.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --dist worksteal
 
-.PHONY: run demo test lint bench
+.PHONY: run demo test test-long lint bench
 
 run: .venv/installed
 	$(BIN)/moodline serve $(ARGS)
@@ -14,7 +16,10 @@ demo: .venv/installed
 	$(BIN)/moodline demo $(ARGS)
 
 test: .venv/installed-for-tests
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
+	$(PYTEST) --numprocesses auto --maxprocesses 8 -m "not long" $(ARGS)
+
+test-long: .venv/installed-for-tests
+	$(PYTEST) --numprocesses 2 -m long $(ARGS)
 
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check .

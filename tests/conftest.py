@@ -1,9 +1,11 @@
+import gc
 import os
+from contextlib import nullcontext
 
 import pytest
 
 from locales import catalog
-from tests.support import cast, sinks
+from tests.support import cast, sinks, warm_start
 from tests.support.botapi import BotApi
 from tests.support.postgres import Cluster, find_binaries
 from tests.support.site import Site
@@ -12,6 +14,21 @@ from tests.support.site import Site
 def pytest_configure(config):
     config.addinivalue_line("markers", "both_databases: run on the embedded file and on PostgreSQL")
     config.addinivalue_line("markers", "postgres_only: run on PostgreSQL alone")
+    config.addinivalue_line("markers", "cold_start: without the short cuts of tests/support/warm_start.py")
+    config.addinivalue_line(
+        "markers", "long: an end-to-end test that cannot be made quick; make test-long runs it"
+    )
+    gc.set_threshold(50_000, 20, 100)  # Fewer collections.
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """A test spends about half its time waiting for its server."""
+    return 2 * (os.cpu_count() or 1)
 
 
 def pytest_generate_tests(metafunc):
@@ -33,6 +50,12 @@ def no_real_clinic(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("MOODLINE_KEY_FILE", str(folder / "database.key"))
     yield
     catalog.use_added({})
+
+
+@pytest.fixture(autouse=True)
+def started_warm(request, monkeypatch):
+    with nullcontext() if request.node.get_closest_marker("cold_start") else warm_start.applied(monkeypatch):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ import logging
 import socket
 from collections.abc import Coroutine, Iterator
 from contextlib import AbstractContextManager, AsyncExitStack, contextmanager, nullcontext, suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import uvicorn
@@ -106,9 +106,14 @@ async def run(
             )
         cleanup.push_async_callback(_wind_down, dispatcher, presence)
         cleanup.callback(loop.start(db_thread, JOBS, dispatcher.wakeup.set).shutdown, wait=False)
-        if not gc.get_freeze_count():
-            gc.freeze()  # What is loaded by now stays, so no collection need pause a tap to look through it.
+        _freeze_what_is_loaded()
         await _run_until(stop, parts, app, listener)
+
+
+@cache
+def _freeze_what_is_loaded() -> None:
+    """It stays, so no collection need pause a tap to look through it."""
+    gc.freeze()
 
 
 def _senders(settings: Settings, clinic: Clinic) -> dict[str, Sender]:

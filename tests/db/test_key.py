@@ -11,6 +11,8 @@ import pytest
 from db import files
 from tests.support.process import COMMAND, environment
 
+pytestmark = pytest.mark.cold_start
+
 
 @pytest.fixture
 def key(site):

@@ -11,6 +11,8 @@ from db import schema
 from db.models import Base
 from tests.support.postgres import free_port
 
+pytestmark = pytest.mark.cold_start
+
 
 def unchecked_by_alembic(connection):
     """Which rows each index covers, and whether ids are reused."""

@@ -14,6 +14,8 @@ from clinic.people import patients
 from db.errors import StorageUnavailable
 from db.models import Option, Patient, Update
 
+pytestmark = pytest.mark.cold_start
+
 
 @pytest.fixture
 def two_patients(site):

@@ -37,6 +37,7 @@ def test_every_wording_is_translated_and_keeps_its_options_apart(language):
         assert all(len(set(item.options.values())) == len(item.options) for item in wording.items.values())
 
 
+@pytest.mark.long
 def test_a_patient_completes_the_qids_in_each_language_with_no_english_in_it(site, api, doctor):
     english = add_patient(site, "en")
     fill_in(site, english, [1] * 14, "qids-sr16", "en")

@@ -6,6 +6,8 @@ from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
 
+import pytest
+
 from scheduler import timing
 from tests.support.year import story
 from tests.support.year.player import Player
@@ -17,6 +19,7 @@ def play(folder, **size):
         return player.differences()
 
 
+@pytest.mark.long
 def test_a_season_gives_exactly_the_prompts_and_notices_of_the_reckoning(tmp_path):
     kinds, differences = play(tmp_path, patients=5, days=70, seed=9, eagerness=2)
     assert differences == []

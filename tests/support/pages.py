@@ -106,8 +106,8 @@ class Page(HTMLParser):
 class Browser:
     def __init__(self, url, **headers):
         self.http = httpx.Client(
-            base_url=url, follow_redirects=True, trust_env=False, headers=headers, timeout=60
-        )
+            base_url=url, follow_redirects=True, trust_env=False, headers=headers, timeout=60, verify=False
+        )  # Loopback HTTP: spares loading the roots.
 
     def get(self, link):
         return Page(self, self.http.get(_local(link)))

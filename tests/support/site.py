@@ -11,7 +11,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, exists, or_, select
 
 from cli import wiring
 from cli.main import main
@@ -28,6 +28,11 @@ _DUE = (
     Schedule.next_due_at,
     Episode.review_by,
     Clinician.next_digest_at,
+)
+_IS_DUE = select(or_(*(exists().where(due <= bindparam("now")) for due in _DUE)))
+_IS_BUSY = select(
+    exists().where(Update.handled_at.is_(None))
+    | exists().where(Delivery.done_at.is_(None), Delivery.attempts == 0)
 )
 
 
@@ -163,7 +168,7 @@ class Site:
 
     def _nothing_is_due(self):
         with self.server.clinic.read() as tx:
-            return not any(tx.first(select(due).where(due <= tx.now)) for due in _DUE)
+            return not tx.session.connection().scalar(_IS_DUE, {"now": tx.now})
 
     def _is_idle(self):
         if self.server.error:
@@ -171,6 +176,4 @@ class Site:
         if self.api and self.api.pending_updates():
             return False
         with self.server.clinic.read() as tx:
-            unhandled = select(Update).where(Update.handled_at.is_(None))
-            untried = select(Delivery).where(Delivery.done_at.is_(None), Delivery.attempts == 0)
-            return not tx.first(unhandled) and not tx.first(untried)
+            return not tx.session.connection().scalar(_IS_BUSY)

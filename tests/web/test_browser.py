@@ -32,6 +32,8 @@ DASHBOARD = (
 )
 expect.set_options(timeout=30_000)
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def window(site):

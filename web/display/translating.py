@@ -1,5 +1,6 @@
 """The dashboard's own text: English, with a `dashboard` catalog for any other language."""
 
+from functools import cache
 from pathlib import Path
 
 from locales.catalog import messages
@@ -24,6 +25,7 @@ def is_translated(language: str) -> bool:
     return bool(messages(language, DOMAIN).forms)
 
 
+@cache
 def phrases() -> list[Phrase]:
     """All that there is to translate, as `locales.templates` takes it."""
     from babel.messages.extract import extract_from_dir

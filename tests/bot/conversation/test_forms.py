@@ -170,6 +170,7 @@ def test_restarting_between_any_two_taps_changes_nothing(site, doctor, patient):
     assert len(list(filter(is_alert, doctor.history))) == 2
 
 
+@pytest.mark.long
 def test_the_published_sample_tapped_in_gives_its_authors_totals(site, patient):
     rows = list(
         csv.DictReader(shared_file("samples/qids-sr16.tsv").read_text().splitlines()[1:], delimiter="\t")

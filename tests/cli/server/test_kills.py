@@ -6,6 +6,7 @@ from tests.support import killing
 
 
 @pytest.mark.both_databases
+@pytest.mark.long
 def test_killing_a_server_at_random_moments_loses_nothing(site):
     url = os.environ.get("MOODLINE_DATABASE_URL")
     tally = killing.run(site.folder, kills=3, patient_count=8, seed=3, database_url=url)

@@ -16,7 +16,7 @@ from tests.support.probes import WAIT, answers, calls, unsent
 from tests.support.process import Serve
 from tests.support.site import eventually
 
-pytestmark = pytest.mark.postgres_only
+pytestmark = [pytest.mark.postgres_only, pytest.mark.long]
 RATE = 10
 
 

@@ -7,6 +7,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from threading import Thread
 
+import pytest
+
 from tests.support import pages
 from tests.support.pages import Browser
 from tests.support.site import eventually
@@ -43,6 +45,7 @@ def test_the_first_run_prints_a_link_that_leads_to_a_finished_questionnaire():
         assert "REVIEW ME · Suicide risk" in browser.get("/")
 
 
+@pytest.mark.long
 def test_the_demo_is_simulated_touches_no_real_data_and_sends_nothing(tmp_path):
     received = []
 
