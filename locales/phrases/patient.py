@@ -116,6 +116,68 @@ MEDIA_NOT_KEPT = P(
 )
 EDIT_CHANGES_NOTHING = P("Editing a message does not change an answer.")
 SOMETHING_FAILED = P("Sorry, something went wrong, and your last message was not saved. Please try again.")
+NOT_KEPT = P("What you wrote was not saved.", "To someone who has not agreed to take part, or has stopped.")
+HOW_SOON = P(
+    "Do you need help now, or can it wait?", "Under the crisis numbers, after any message from the patient."
+)
+NEED_HELP_NOW = P("I need help now", _BUTTON)
+CAN_WAIT = P("It can wait", "A button: the patient's message is not pressing. Keep it short.")
+WAIT_NOTED = P("Thank you. If that changes, send /crisis.", "After: It can wait.")
+MARKED_URGENT = P(
+    "Thank you for telling us. We are alerting your clinic that this is urgent, but they may not see it right away. Please do not wait for them: call now, and if you can, be with someone you trust."
+)
+ASK_FOR_PHONE = P("Your clinic has no phone number for you. Please type the number where they can call you.")
+PHONE_PASSED_ON = P("Thank you. We are giving your clinic this number: {phone}")
+ASKED_AGAIN = P(
+    "This question went by very quickly, so we are asking it once more, to be sure.",
+    "Above the question on thoughts of death or suicide. It must not sound like blame.",
+)
+
+# After a suicide answer
+_OPTION = "An answer to the question above, on a button: keep it short."
+TELL_HOW_I_AM = P("Answer 3 questions about my safety", _BUTTON)
+SAFETY_HEADING = P("About your safety: {number} of {total}", "The heading above each of three questions.")
+SAFETY_INTRO = P("Three short questions, so that your clinician knows how you are right now.")
+NOT_SURE = P("I am not sure", "An answer to each of the three questions. Assume no gender.")
+SAFETY_NOW = P("Are the thoughts of death or suicide with you right now?")
+SAFETY_NOW_NO = P("No, not right now", _OPTION)
+SAFETY_NOW_YES = P("Yes, right now", _OPTION)
+SAFETY_PLAN_OR_MEANS = P(
+    "Do you have a plan to end your life, or something within reach that you could use to do it?"
+)
+SAFETY_PLAN_NO = P("No, neither", _OPTION)
+SAFETY_PLAN_YES = P("Yes, one or both", _OPTION)
+SAFETY_STAY_SAFE = P(
+    "Can you keep yourself safe until your clinic is in touch?",
+    "Safe from harming themselves, until the clinic contacts them.",
+)
+SAFETY_STAY_YES = P("Yes, I can", _OPTION)
+SAFETY_STAY_NO = P("No, I cannot", _OPTION)
+SAFETY_DONE = P(
+    "Thank you. Your clinician will see your answers, but maybe not right away. If anything changes, send /crisis."
+)
+
+# The safety plan
+_PLAN_PART = "A heading in the patient's own plan for a suicidal crisis."
+MY_PLAN = P(
+    "My safety plan", "A button and a title: the plan for a suicidal crisis, written with a clinician."
+)
+PLAN_WRITTEN = P("Written with {name}, {day}", "{name} is a clinician, {day} a date.")
+PLAN_PARTS = {
+    "signs": P("How I notice that things are getting worse", _PLAN_PART),
+    "coping": P("What helps me when I am on my own", _PLAN_PART),
+    "company": P("Who and where can take my mind off it", _PLAN_PART),
+    "helpers": P("Who I can tell, and ask to help me", _PLAN_PART),
+    "services": P("Doctors and services I can call", _PLAN_PART),
+    "means": P("How I keep dangerous things out of reach", _PLAN_PART),
+}
+PLAN_PRINT_AT = P("To print it, open this link today: {link}")
+PLAN_SAVED = P("Your safety plan is saved here. You can open it at any time: send /crisis.")
+NO_PLAN = P("There is no safety plan to show here. You can ask your clinician to write one with you.")
+
+# From a clinician
+NEW_MESSAGE = P("You have a new message.", _LOCK_SCREEN)
+REPLY_FROM = P("From {name}, at your clinic", "The signature under a clinician's message.")
 
 # The end of a form
 THANKS = P("Thank you. Your answers are saved for your clinician.")
@@ -199,3 +261,8 @@ WEB_YOU = P("You", "Names the patient as the writer of a message.")
 WEB_SIGN_OUT = P("Disconnect this browser", _BUTTON)
 WEB_TRY_AGAIN = P("That did not go through. Please wait a moment and try again.")
 WEB_BACK_TO_CHAT = P("Back to the chat")
+WEB_PRINT = P("Print", _BUTTON)
+WEB_NOT_SENT = P(
+    "There is no connection, so this has not been sent yet. Keep this page open, and it will be sent as soon as it can."
+)
+WEB_NOT_TOLD = P("Your clinic has not been told yet. If you need help, please do not wait: call now.")
