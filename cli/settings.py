@@ -78,6 +78,8 @@ class Settings(BaseSettings):
     send_rate: float = Field(25, gt=0, allow_inf_nan=False)
     escalate_urgent: Duration = _DEFAULTS.escalate_urgent
     escalate_review: Duration = _DEFAULTS.escalate_review
+    follow_up_urgent: Duration = _DEFAULTS.follow_up_urgent
+    follow_up_review: Duration = _DEFAULTS.follow_up_review
     missed_limit: int = Field(_DEFAULTS.missed_limit, ge=1)
     show_scores: bool = _DEFAULTS.show_scores
     builtin_wording: bool = _DEFAULTS.builtin_wording

@@ -9,9 +9,11 @@ from sqlalchemy import Engine, Insert
 from sqlalchemy.orm import Session
 
 from db.errors import explaining
+from db.hiding import HidingSession
 from db.models import Base
 
 READ_ONLY = "moodline_read_only"
+_LOG_WAIT_MILLISECONDS = 100
 
 
 class Database:
@@ -46,10 +48,24 @@ class Database:
         return postgresql.insert(model).on_conflict_do_nothing()
 
     def forget_deleted(self) -> None:
-        """Erased rows are zeroed in the file, but the write-ahead log keeps old pages until it is emptied."""
-        if self.embedded:
-            with closing(self.engine.raw_connection()) as connection:
-                connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        """Erased rows are zeroed in the file, but the write-ahead log keeps old pages until it is emptied.
+
+        To wait for a long reader would keep every writer waiting too, so a server also tries this now and then.
+        """
+        if not self.embedded:
+            return
+        with (
+            explaining(),
+            self._reader.connect() as connection,
+            closing(connection.connection.cursor()) as cursor,
+        ):
+            cursor.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()  # Most of the work, under no lock.
+            (patience,) = cursor.execute("PRAGMA busy_timeout").fetchone()
+            cursor.execute(f"PRAGMA busy_timeout = {_LOG_WAIT_MILLISECONDS}")
+            try:
+                cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+            finally:
+                cursor.execute(f"PRAGMA busy_timeout = {patience}")
 
     def close(self) -> None:
         self.engine.dispose()
@@ -57,5 +73,5 @@ class Database:
 
 @contextmanager
 def _session(engine: Engine) -> Iterator[Session]:
-    with explaining(), Session(engine, expire_on_commit=False) as session:
+    with explaining(), HidingSession(engine, expire_on_commit=False) as session:
         yield session

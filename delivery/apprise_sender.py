@@ -3,13 +3,20 @@
 import asyncio
 import threading
 from concurrent.futures import Future
+from typing import Any
+
+from sqlalchemy import select
 
 from care.core.policy import Policy
-from care.messaging import addresses
+from care.core.transactions import Tx
+from care.messaging import addresses, sms
 from care.messaging.messages import Message
+from db.models import Channel, Destination
 from delivery.deliveries import Parcel, Report
 
 GIVE_UP_SECONDS = 60
+
+_loading = threading.Event()
 
 
 async def send(policy: Policy, parcel: Parcel) -> Report:
@@ -25,18 +32,41 @@ async def send(policy: Policy, parcel: Parcel) -> Report:
         return Report("the service did not answer")
 
 
+def load_if_needed(tx: Tx, _: int) -> int:
+    """Apprise takes over a second to load, which the first alert must not wait for. Most clinics never need it."""
+    if not _loading.is_set() and tx.first(select(Destination).filter_by(channel=Channel.APPRISE)):
+        _loading.set()
+        threading.Thread(target=_plugin, args=("json://localhost",), daemon=True).start()
+    return 0
+
+
+def _plugin(url: str) -> Any:
+    import apprise
+
+    # With no time limit of its own, it sends on this thread, and not in one small pool for all destinations.
+    return apprise.Apprise.instantiate(url, apprise.AppriseAsset(service_timeout=0, async_mode=False))
+
+
 def _notify(url: str, parcel: Parcel) -> Report:
     try:
         import apprise
 
-        message, service = Message.from_payload(parcel.payload), apprise.Apprise()
         # Given as text, an address would be split at its commas, which it was not when it was checked.
-        plugin = apprise.Apprise.instantiate(url)
+        plugin = _plugin(url)
+        service = apprise.Apprise(asset=plugin and plugin.asset)
         if plugin is None or not service.add(plugin):
             return Report("the address is not understood", is_permanent=True, is_address_dead=True)
-        was_sent = service.notify(
-            message.text, message.title or "Moodline", body_format=apprise.NotifyFormat.TEXT
-        )
+        body, title = _body_and_title(Message.from_payload(parcel.payload), plugin, parcel.address)
+        was_sent = service.notify(body, title, body_format=apprise.NotifyFormat.TEXT)
     except Exception as error:
         return Report(type(error).__name__)
     return Report() if was_sent else Report("the service refused it or could not be reached")
+
+
+def _body_and_title(message: Message, plugin: Any, address: str) -> tuple[str, str]:
+    """A service that has no titles gets the title above the text, which may begin with it already."""
+    has_titles = plugin.title_maxlen > 0
+    if addresses.kind(address) == "SMS" or (not has_titles and plugin.body_maxlen <= sms.MAX_LENGTH):
+        return sms.plain(message.brief or message.text), ""
+    title = message.title or "Moodline"
+    return message.text, title if has_titles or not message.text.startswith(title) else ""

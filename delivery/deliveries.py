@@ -13,9 +13,20 @@ from sqlalchemy.orm import aliased
 
 from care.core import leases
 from care.core.transactions import Tx, claiming
+from care.messaging import notices
 from care.safety.alerts import escalation
-from clinic.people import patients
-from db.models import Alert, Assessment, Channel, Delivery, DeliveryOutcome, Destination, Patient, Priority
+from clinic.people import patients, replies
+from db.models import (
+    Alert,
+    Assessment,
+    Channel,
+    Delivery,
+    DeliveryOutcome,
+    Destination,
+    Patient,
+    PatientMessage,
+    Priority,
+)
 from scheduler import prompts
 
 FIRST_RETRY = timedelta(milliseconds=250)
@@ -25,6 +36,7 @@ SLOWEST_RETRY_ELSEWHERE = timedelta(minutes=1)
 # failed and its alert moves on, while the tries continue.
 FAILURES_BEFORE_ESCALATING = {Channel.TELEGRAM.value: 12}
 FAILURES_ELSEWHERE = 3
+DOUBTFUL_PROMPT_WAITS = timedelta(minutes=1)
 GIVE_UP_AFTER = timedelta(days=3)
 _LAPSE_BATCH = 100
 
@@ -51,6 +63,7 @@ class Report:
     is_address_dead: bool = False
     retry_after: timedelta | None = None
     moved_to: str | None = None
+    may_have_arrived: bool = False
 
 
 Reports = list[tuple[Parcel, Report]]
@@ -113,7 +126,7 @@ def claim(
         if row.send_by and row.send_by <= tx.now:
             any_too_late = True
         elif row.address not in parcels:
-            follow_up = bool(row.assessment_id or row.destination_id)
+            follow_up = bool(row.assessment_id or row.destination_id or row.reply_id)
             parcels[row.address] = Parcel(
                 row.id,
                 row.channel,
@@ -191,14 +204,24 @@ def _settle_one(tx: Tx, parcel: Parcel, report: Report) -> None:
         return
     if report.error and delivery.claimed_by != parcel.worker:  # Another process has taken it over.
         return
+    is_in_doubt_again = report.may_have_arrived and delivery.error == report.error
     delivery.claimed_by, delivery.error = None, report.error
     if report.moved_to:
         move_chat(tx, parcel.address, report.moved_to)
     elif report.retry_after is not None:
         delivery.not_before = tx.now + report.retry_after
+    elif report.may_have_arrived and delivery.priority == Priority.PROMPT:
+        _doubt_prompt(tx, delivery, is_in_doubt_again)
     elif report.error:
         _failed(tx, delivery, report)
     else:
+        _sent(tx, delivery)
+
+
+def _doubt_prompt(tx: Tx, delivery: Delivery, is_second_time: bool) -> None:
+    """Copies of a prompt are a nuisance, and its reminder follows anyway. So the second counts as arrived."""
+    delivery.attempts, delivery.not_before = delivery.attempts + 1, tx.now + DOUBTFUL_PROMPT_WAITS
+    if is_second_time:
         _sent(tx, delivery)
 
 
@@ -206,6 +229,8 @@ def _sent(tx: Tx, delivery: Delivery) -> None:
     delivery.done_at, delivery.outcome = tx.now, DeliveryOutcome.SENT
     if assessment := tx.get(Assessment, delivery.assessment_id):
         prompts.delivered(tx, assessment)
+    if delivery.reply_id:
+        replies.delivered(tx, [delivery.reply_id])
     if destination := tx.get(Destination, delivery.destination_id):
         destination.failure = None
         if alert := tx.get(Alert, delivery.alert_id):
@@ -227,10 +252,12 @@ def _failed(tx: Tx, delivery: Delivery, report: Report) -> None:
 
 
 def _tell_someone(tx: Tx, delivery: Delivery, report: Report) -> None:
+    if reply := tx.get(PatientMessage, delivery.reply_id):
+        replies.failed(tx, reply, str(report.error))
     if destination := tx.get(Destination, delivery.destination_id):
         # Telegram being down says nothing about one clinician's chat.
-        if report.is_address_dead or destination.channel != Channel.TELEGRAM:
-            destination.failure = report.error
+        if report.is_permanent or destination.channel != Channel.TELEGRAM:
+            notices.mark_failing(tx, destination, str(report.error))
         if alert := tx.get(Alert, delivery.alert_id):
             escalation.failed(tx, alert, delivery, destination)
     elif report.is_address_dead:

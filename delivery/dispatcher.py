@@ -2,7 +2,9 @@
 
 import asyncio
 import logging
+from collections import Counter
 from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from care.core.database_thread import DatabaseThread
@@ -17,8 +19,10 @@ from delivery.wakeup import LOOK_EVERY_SECONDS, Wakeup
 
 Sender = Callable[[Parcel], Awaitable[Report]]
 
-MAX_IN_FLIGHT = 200
-_ALERT_RESERVE = 50  # Alerts leave even when every other slot hangs.
+MAX_IN_FLIGHT = (
+    200  # On each channel, for replies and for what is paced, so that one that hangs fills only its own.
+)
+_CLAIMED_AT_ONCE = 200
 _FINISH_SECONDS = 2
 _TRIES_AT_A_FAULT = 3  # A message that breaks our own code must not hold up its chat for days.
 
@@ -26,7 +30,8 @@ log = logging.getLogger(__name__)
 
 
 class _Room(NamedTuple):
-    replies: int
+    for_replies: list[str]  # The channels that have any.
+    for_paced: list[str]
     paced: int
     resting: list[str]
 
@@ -39,7 +44,7 @@ class Dispatcher:
         self._db_thread, self._presence, self._senders = db_thread, presence, senders
         self._pacer = Pacer(send_rate)
         self._in_flight: dict[int, asyncio.Task[None]] = {}
-        self._paced_in_flight: set[int] = set()
+        self._load: Counter[tuple[str, bool]] = Counter()  # By channel, and whether it is paced.
         self._reports: Reports = []
 
     async def run(self) -> None:
@@ -67,11 +72,11 @@ class Dispatcher:
 
     async def _step(self) -> None:
         reports = list(self._reports)
-        paced_room = MAX_IN_FLIGHT - len(self._paced_in_flight)
         room = _Room(
-            replies=MAX_IN_FLIGHT - len(self._in_flight) + len(self._paced_in_flight),
+            for_replies=[channel for channel in self._senders if self._load[channel, False] < MAX_IN_FLIGHT],
+            for_paced=[channel for channel in self._senders if self._load[channel, True] < MAX_IN_FLIGHT],
             # One process sends all that is paced, so the rate holds for all of them together.
-            paced=min(self._pacer.allowance(), paced_room) if self._presence.is_leader else 0,
+            paced=min(self._pacer.allowance(), _CLAIMED_AT_ONCE) if self._presence.is_leader else 0,
             resting=self._pacer.resting(),
         )
         parcels, unsettled = await self._db_thread.write(self._exchange, reports, room)
@@ -81,7 +86,7 @@ class Dispatcher:
                 continue
             if parcel.priority > Priority.REPLY:
                 self._pacer.spend(parcel.address, counts=parcel.channel != Channel.FHIR)
-                self._paced_in_flight.add(parcel.id)
+            self._load[parcel.channel, parcel.priority > Priority.REPLY] += 1
             self._in_flight[parcel.id] = asyncio.create_task(self._send(parcel))
         if room.paced and sum(parcel.priority > Priority.REPLY for parcel in parcels) == room.paced:
             self.wakeup.set()
@@ -89,15 +94,14 @@ class Dispatcher:
     def _exchange(self, tx: Tx, reports: Reports, room: _Room) -> tuple[list[Parcel], Reports]:
         unsettled = deliveries.settle(tx, reports)
         tx.session.flush()
-        name, channels = self._presence.name, self._senders.keys()
-        last = Priority.REPLY if room.replies > 0 else Priority.ALERT
-        parcels = deliveries.claim(
-            tx, name, channels, (Priority.ALERT, last), max(room.replies, _ALERT_RESERVE)
-        )
+        claim = partial(deliveries.claim, tx, self._presence.name)
+        parcels = claim(room.for_replies, (Priority.ALERT, Priority.REPLY), _CLAIMED_AT_ONCE)
+        if full := [channel for channel in self._senders if channel not in room.for_replies]:
+            parcels += claim(
+                full, (Priority.ALERT, Priority.ALERT), _CLAIMED_AT_ONCE
+            )  # These leave regardless.
         if room.paced > 0:
-            parcels += deliveries.claim(
-                tx, name, channels, (Priority.NOTICE, Priority.PROMPT), room.paced, room.resting
-            )
+            parcels += claim(room.for_paced, (Priority.NOTICE, Priority.PROMPT), room.paced, room.resting)
         return parcels, unsettled
 
     async def _send(self, parcel: Parcel) -> None:
@@ -114,7 +118,7 @@ class Dispatcher:
             log.warning("Delivery %d by %s failed: %s.", parcel.id, parcel.channel, report.error)
         self._reports.append((parcel, report))
         self._in_flight.pop(parcel.id, None)
-        self._paced_in_flight.discard(parcel.id)
+        self._load[parcel.channel, parcel.priority > Priority.REPLY] -= 1
         self.wakeup.set()
 
     async def _settle_singly(self) -> None:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, func, or_, select
 from sqlalchemy.orm import InstrumentedAttribute
 
 from care.core import leases
 from care.core.transactions import Clinic, Tx
 from db.errors import StorageError
-from db.models import Alert, Channel, Delivery, DeliveryOutcome, Priority, Update
+from db.models import Alert, Channel, Delivery, DeliveryOutcome, Priority, Update, Urgency
 
 INTAKE = "mark:intake"
 SCHEDULER = "mark:scheduler"
@@ -90,11 +90,17 @@ def problems(clinic: Clinic, uses_telegram: bool) -> list[str]:
 
 
 def _undeliverable(tx: Tx) -> list[ColumnElement[bool]]:
-    """A refusal that is final leaves nothing waiting in the outbox to show for it."""
+    """It has reached nobody by its first deadline, or sooner if the refusal was final."""
     refused = select(Delivery.id).where(
         Delivery.alert_id == Alert.id, Delivery.outcome == DeliveryOutcome.FAILED
     )
-    return [Alert.delivered_at.is_(None), Alert.raised_at < tx.now - STALLED_AFTER, refused.exists()]
+    called_at = func.coalesce(Alert.called_again_at, Alert.raised_at)
+    overdue = (
+        (Alert.urgency == urgency) & (called_at <= tx.now - tx.policy.time_to_acknowledge(urgency))
+        for urgency in Urgency
+    )
+    is_late = or_(*overdue, (called_at < tx.now - STALLED_AFTER) & refused.exists())
+    return [Alert.delivered_at.is_(None), Alert.acknowledged_at.is_(None), is_late]
 
 
 def _prompts_are_stuck(tx: Tx) -> bool:

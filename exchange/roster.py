@@ -1,19 +1,25 @@
 """Enrolling many patients from a table: all of them, or none."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from care.core import names
+from sqlalchemy import select
+
+from care.catalog import definitions
+from care.core import audit, batches, names
 from care.core.errors import CareError
-from care.core.transactions import Tx
+from care.core.transactions import Clinic, Tx
 from clinic.people import clinicians, invitations, patients
 from clinic.people.invitations import Invitation
+from db.models import BatchKind, Clinician, Patient
 from exchange.errors import ExchangeError
 from exchange.tables import Row, open_table, unguard_formula
 from instruments import InstrumentError
 from locales.errors import LocaleError
-from scheduler import protocols
+from scheduler import prompts, protocols
 
 MAX_ROWS = 200_000
 _FAULTS_NAMED = 10
@@ -27,6 +33,7 @@ _COLUMNS = {
     "protocol": ("protocol",),
     "notify": ("notify",),
 }
+_FAULTS = (CareError, LocaleError, InstrumentError)
 _REQUIRED = ("code", "clinician")
 _EMPTY = ("na", "n/a", "#n/a", "nan", "null", "-")
 
@@ -37,6 +44,12 @@ class Roster:
     rows: list[tuple[int, dict[str, str]]]
     ignored_columns: list[str]
     notes: list[str]
+
+
+class _Newcomer(NamedTuple):
+    line: int
+    columns: dict[str, Any]
+    protocol: protocols.Protocol | None
 
 
 def read(path: Path, encoding: str | None = None, sheet: str | None = None) -> Roster:
@@ -79,31 +92,79 @@ def _cells(row: Row, columns: dict[str, int]) -> dict[str, str]:
     return {name: "" if cell.lower() in _EMPTY and name not in kept else cell for name, cell in cells.items()}
 
 
-def enrol(tx: Tx, roster: Roster) -> tuple[list[tuple[str, Invitation]], list[str]]:
-    """Returns each code with its invitation, and any warnings. After a fault, the transaction must not commit."""
-    clinician_named, protocol_named = (
-        cache(partial(clinicians.find, tx)),
-        cache(partial(protocols.named, tx.policy)),
-    )
-    enrolled, warnings, faults = [], list(roster.notes), []
+def enrol(clinic: Clinic, actor: str, roster: Roster) -> tuple[list[tuple[str, Invitation]], list[str]]:
+    """Returns each code with its invitation, and any warnings."""
+    with clinic.read(actor) as tx:
+        newcomers = _check(tx, roster)
+    enrolled: list[tuple[str, Invitation]] = []
+    warnings = list(roster.notes)
+
+    def write(tx: Tx, some: Sequence[_Newcomer]) -> None:
+        keys = [one.columns["code_key"] for one in some]
+        if rival := tx.first(select(Patient).where(Patient.code_key.in_(keys))):  # Added since the check.
+            raise _refusal(
+                roster, [f"line {some[keys.index(rival.code_key)].line}: {patients.taken(rival.code)}"]
+            )
+        added = [Patient(**one.columns, batch_id=batch_id) for one in some]
+        tx.session.add_all(added)
+        tx.session.flush()
+        audit.record_each(tx, "add patient", [patient.id for patient in added])
+        for newcomer, patient in zip(some, added, strict=True):
+            try:
+                warnings.extend(protocols.apply(tx, patient, newcomer.protocol) if newcomer.protocol else ())
+            except _FAULTS as error:
+                raise _refusal(roster, [f"line {newcomer.line}: {error}"]) from None
+        enrolled.extend((patient.code, invitations.first_for_patient(tx, patient)) for patient in added)
+
+    with batches.staging(clinic, actor, BatchKind.ROSTER) as batch_id:
+        batches.stage(clinic, actor, batch_id, newcomers, write)
+        carers = sorted({one.columns["clinician_id"] for one in newcomers})
+        with clinic.write(actor) as tx:
+            for clinician_id in carers:
+                patients.check_is_here(tx, tx.session.get_one(Clinician, clinician_id))
+            batches.accept(tx, batch_id)
+    return enrolled, warnings
+
+
+def _check(tx: Tx, roster: Roster) -> list[_Newcomer]:
+    clinician_named = cache(partial(clinicians.find, tx))
+    taken = dict(tx.session.execute(select(Patient.code_key, Patient.code)).all())
+
+    @cache
+    def protocol_named(name: str, language: str | None) -> protocols.Protocol:
+        protocol = protocols.named(tx.policy, name)
+        for part in protocol.parts:
+            prompts.check_askable(
+                tx, Patient(code="CODE", language=language), definitions.instrument(tx, part.instrument)
+            )
+        return protocol
+
+    newcomers, faults = [], []
     first_lines: dict[str, int] = {}
     for line, cells in roster.rows:
         try:
-            if cells["code"] and (first := first_lines.setdefault(names.key(cells["code"]), line)) != line:
+            key = names.key(cells["code"])
+            if cells["code"] and (first := first_lines.setdefault(key, line)) != line:
                 raise CareError(f"The code {cells['code']} is also on line {first}.")
             if not cells["clinician"]:
                 raise CareError("The clinician is empty.")
-            patient = patients.add(tx, cells["code"], clinician_named(cells["clinician"]), cells)
-            if cells.get("protocol"):
-                warnings += protocols.apply(tx, patient, protocol_named(cells["protocol"]))
-            enrolled.append((patient.code, invitations.for_patient(tx, patient)))
-        except (CareError, LocaleError, InstrumentError) as error:
-            faults.append(f"  line {line}: {error}")
+            if key in taken:
+                raise patients.taken(taken[key])
+            columns = patients.columns_of_new(tx, cells["code"], clinician_named(cells["clinician"]), cells)
+            protocol = (
+                protocol_named(cells["protocol"], columns.get("language")) if cells.get("protocol") else None
+            )
+            newcomers.append(_Newcomer(line, columns, protocol))
+        except _FAULTS as error:
+            faults.append(f"line {line}: {error}")
             if len(faults) == _FAULTS_NAMED:
-                faults.append("  The lines after that were not checked.")
+                faults.append("The lines after that were not checked.")
                 break
     if faults:
-        raise ExchangeError(
-            "\n".join([f"Nothing was imported from {roster.name}. Mend these lines and try again:", *faults])
-        )
-    return enrolled, warnings
+        raise _refusal(roster, faults)
+    return newcomers
+
+
+def _refusal(roster: Roster, faults: list[str]) -> ExchangeError:
+    heading = f"Nothing was imported from {roster.name}. Mend these lines and try again:"
+    return ExchangeError("\n  ".join([heading, *faults]))

@@ -23,8 +23,9 @@ _ANY_SLIP_FROM = 6  # Letters. In a shorter word, another letter usually makes a
 _DROPPED_LETTER_FROM = 4
 _TWO_SLIPS_FROM = 10
 _RUN_TOGETHER_FROM = 8  # Two words of this many letters in all are also known without their space.
+_APOSTROPHES = "'’‘`´ʼ"
 _PLAIN_LETTERS = str.maketrans(
-    {"ø": "o", "æ": "ae", "œ": "oe", "ı": "i", "ł": "l", "đ": "d"} | dict.fromkeys("'’‘`´ʼ")
+    {"ø": "o", "æ": "ae", "œ": "oe", "ı": "i", "ł": "l", "đ": "d"} | dict.fromkeys(_APOSTROPHES)
 )
 _CHINESE = re.compile("[\u3400-\u9fff]")
 _THANKING_SIGNS = re.compile("[👍🙏👌]")
@@ -44,6 +45,11 @@ class _Signs:
 
 def speaks_of_danger(text: str) -> bool:
     """It reads no negation and no context: a false alarm costs less than a miss."""
+    elided = re.sub(f"[{_APOSTROPHES}]", " ", text)  # As in "d'overdose".
+    return any(_holds_a_phrase(reading) for reading in {text, elided})
+
+
+def _holds_a_phrase(text: str) -> bool:
     signs, plain = _signs(), f" {' '.join(_words(text))} "
     for saying in signs.ordinary:
         plain = plain.replace(saying, " _ ")

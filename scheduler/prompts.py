@@ -272,12 +272,8 @@ def _deliver(
     outbox.to_patient(tx, patient, message, priority, assessment.id, send_by)
     if patient.channel != Channel.WEB:
         return
-    if patient.notify_url and priority == Priority.PROMPT:
-        link = f"{tx.policy.public_url}/open/{tokens.issue(tx, TokenKind.CHAT_LINK, patient_id=patient.id)}"
-        notification = Message(
-            paragraphs(message.text, link), language=message.language, title=say.WEB_TITLE(message.language)
-        )
-        about = {"patient_id": patient.id, "assessment_id": assessment.id, "send_by": send_by}
-        outbox.queue(tx, Channel.APPRISE, patient.notify_url, notification, priority, **about)
-    else:
+    about = {"assessment_id": assessment.id, "send_by": send_by}
+    if priority != Priority.PROMPT or not outbox.call_to_browser(
+        tx, patient, message.text, priority, **about
+    ):
         delivered(tx, assessment)

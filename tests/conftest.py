@@ -110,3 +110,11 @@ def mailbox():
 def hook():
     with sinks.web_server() as running:
         yield running
+
+
+@pytest.fixture
+def team(site, doctor):
+    """Dr Ada, her backup Dr Bo, and Dr Cy, who has nothing to do with her patients."""
+    backup, third = cast.add_clinician(site, "Dr Bo"), cast.add_clinician(site, "Dr Cy")
+    site.do("clinician", "edit", "Dr Ada", "--backup", "Dr Bo")
+    return doctor, backup, third

@@ -1,5 +1,6 @@
-"""Two simulated patients and their clinician do anything in any order, and the promises hold throughout."""
+"""Two simulated patients and two clinicians do anything in any order, and the promises hold throughout."""
 
+import re
 import tempfile
 from datetime import timedelta
 from pathlib import Path
@@ -14,15 +15,16 @@ from care.catalog import definitions
 from care.core.policy import Policy
 from care.core.transactions import Clinic
 from care.messaging.messages import Message, text_length
+from care.safety.alerts import handling
 from cli.server.due_work import JOBS
 from clinic.people import clinicians, invitations, patients
 from db.embedded import open_embedded
-from db.models import Alert, AlertEvent, Assessment, Cause, Medium, Priority
+from db.models import Alert, AlertEvent, Assessment, Cause, Medium, Patient, Priority
 from delivery import deliveries
 from scheduler import loop, prompts
 from tests.support.site import MONDAY_NOON
 
-DOCTOR, PATIENTS = "1", ("2", "3")
+CLINICIANS, PATIENTS = {"1": "Dr Ada", "4": "Dr Bo"}, ("2", "3")
 # The instruments' rules, written out a second time.
 SUICIDE_ITEM = {"phq-9": "9", "qids-sr16": "12", "vqids-sr5": "6"}
 DOMAINS = {
@@ -30,19 +32,26 @@ DOMAINS = {
     "vqids-sr5": [[number] for number in range(1, 6)],
     "qids-sr16": [[1, 2, 3, 4], [5], [6, 7, 8, 9], [10], [11], [12], [13], [14], [15, 16]],
 }
-someone = st.sampled_from(PATIENTS)
+someone, a_clinician = st.sampled_from(PATIENTS), st.sampled_from(list(CLINICIANS))
+# How long an open alert may go without a word to a clinician or from one.
+LONGEST_QUIET = {"urgent": timedelta(hours=2), "review": timedelta(days=3)}
 
 
 class Conversation(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.folder, self.now = tempfile.TemporaryDirectory(), MONDAY_NOON
-        self.seen = {address: [] for address in (DOCTOR, *PATIENTS)}
+        self.seen = {address: [] for address in (*CLINICIANS, *PATIENTS)}
+        self.urgent, self.last_heard = set(), {}
         self.open()
         with self.clinic.write() as tx:
-            doctor = clinicians.add(tx, "Dr Ada")
+            backup = clinicians.add(tx, "Dr Bo")
+            doctor = clinicians.add(tx, "Dr Ada", backup)
             details = {"language": "en", "timezone": "UTC"}
-            secrets = {DOCTOR: invitations.for_clinician(tx, doctor)} | {
+            secrets = {
+                "1": invitations.for_clinician(tx, doctor),
+                "4": invitations.for_clinician(tx, backup),
+            } | {
                 address: invitations.for_patient(tx, patients.add(tx, f"P{address}", doctor, details))
                 for address in PATIENTS
             }
@@ -85,6 +94,9 @@ class Conversation(RuleBasedStateMachine):
                     self.seen[parcel.address].append(message)
                 deliveries.settle(tx, [(parcel, deliveries.Report()) for parcel in parcels])
                 tx.session.flush()
+        arrived["clinicians"] = [message for address in CLINICIANS for message in arrived[address]]
+        for number in re.findall(r"[Aa]lert #(\d+) ", " ".join(one.text for one in arrived["clinicians"])):
+            self.last_heard[int(number)] = self.now
         return arrived
 
     def act(self, address, medium, text):
@@ -121,8 +133,13 @@ class Conversation(RuleBasedStateMachine):
                 assert any(message.is_crisis and "988" in message.text for message in arrived[address])
                 urgency = "URGENT" if (value or 0) > 1 else ""
                 assert any(
-                    f"{urgency} · Alert" in one.text and f"P{address}" in one.text for one in arrived[DOCTOR]
+                    f"{urgency} · Alert" in one.text and f"P{address}" in one.text
+                    for one in arrived["clinicians"]
                 )
+        is_alarming = action == "now" or (action == "q" and parts[-1] in ("1", "2"))
+        if is_alarming and int(parts[0]) == PATIENTS.index(address) + 1:
+            assert any(message.is_crisis for message in arrived[address])
+            assert any("URGENT" in one.text and f"P{address}" in one.text for one in arrived["clinicians"])
         assert {number: after[number].answers for number in before} == expected
 
     @rule(address=someone, instrument=st.sampled_from(list(DOMAINS)))
@@ -155,7 +172,9 @@ class Conversation(RuleBasedStateMachine):
     )
     def write(self, address, text, is_media):
         arrived = self.act(address, Medium.MEDIA if is_media else Medium.TEXT, text)
-        assert arrived[address][0].is_crisis and any(f"P{address}" in one.text for one in arrived[DOCTOR])
+        assert arrived[address][0].is_crisis and any(
+            f"P{address}" in one.text for one in arrived["clinicians"]
+        )
 
     @rule(
         address=someone,
@@ -164,11 +183,43 @@ class Conversation(RuleBasedStateMachine):
     def type(self, address, text):
         assert self.act(address, Medium.TEXT, text)[address]
 
-    @precondition(lambda self: self.buttons(DOCTOR))
-    @rule(pick=st.integers(0, 100))
-    def clinician_taps(self, pick):
-        shown = self.buttons(DOCTOR)
-        self.act(DOCTOR, Medium.TAP, shown[pick % len(shown)])
+    @rule(address=someone, text=st.sampled_from(["I want to die", "me quiero morir", "took an overdose"]))
+    def write_of_danger(self, address, text):
+        arrived = self.act(address, Medium.TEXT, text)
+        assert any("URGENT" in one.text and text in one.text for one in arrived["clinicians"])
+
+    @rule(address=a_clinician, pick=st.integers(0, 7))
+    def clinician_taps(self, address, pick):
+        if shown := self.buttons(address)[::-1]:
+            self.act(address, Medium.TAP, shown[pick % len(shown)])
+
+    @precondition(lambda self: self.rows(Alert))
+    @rule(address=a_clinician, pick=st.integers(0, 100), then=st.sampled_from(["", "note", "unreachable"]))
+    def clinician_takes_an_alert(self, address, pick, then):
+        number = 1 + pick % len(self.rows(Alert))
+        self.act(address, Medium.TAP, f"ack:{number}")
+        if then == "note":
+            self.act(address, Medium.TEXT, f"/note {number} Still trying")
+        elif then:
+            self.act(address, Medium.TAP, f"done:{number}:unreachable")
+
+    @rule(address=a_clinician, text=st.sampled_from(["/away", "/back"]))
+    def clinician_comes_or_goes(self, address, text):
+        self.act(address, Medium.TEXT, text)
+
+    @rule(address=someone, to=a_clinician)
+    def transfer(self, address, to):
+        with self.clinic.write() as tx:
+            patient, successor = patients.find(tx, f"P{address}"), clinicians.find(tx, CLINICIANS[to])
+            is_change = patient.clinician is not successor
+            owed = [
+                one.id
+                for one in handling.open_for(tx, patient)
+                if is_change and one.holder_id != successor.id
+            ]
+            patients.transfer(tx, patient, successor)
+        told = " ".join(one.text for one in self.deliver()["clinicians" if successor.away else to])
+        assert successor.away or all(f"Alert #{number} " in told for number in owed)
 
     @rule(minutes=st.sampled_from([1, 16, 130, 800, 5000]))
     def time_passes(self, minutes):
@@ -179,8 +230,10 @@ class Conversation(RuleBasedStateMachine):
             if one.escalate_at and one.escalate_at <= self.now
         ]
         loop.work_off(self.clinic, JOBS)
-        repeated = " ".join(message.text for message in self.deliver()[DOCTOR])
+        repeated = " ".join(message.text for message in self.deliver()["clinicians"])
         assert all(f"Alert #{number} " in repeated for number in overdue)
+        for alert in self.rows(Alert).values():
+            assert alert.resolved_at or self.now - self.last_heard[alert.id] <= LONGEST_QUIET[alert.urgency]
 
     @rule()
     def restart(self):
@@ -188,10 +241,26 @@ class Conversation(RuleBasedStateMachine):
         self.open()
 
     @invariant()
-    def every_alert_reached_a_person_and_escalates_until_acknowledged(self):
+    def a_sign_of_danger_stays_in_someones_hands_until_a_person_closes_it(self):
+        events = self.rows(AlertEvent).values()
+        tried_again = {event.value for event in events if event.kind == Cause.NOT_REACHED}
         for alert in self.rows(Alert).values():
-            assert alert.delivered_at and f"ack:{alert.id}" in self.buttons(DOCTOR)
-            assert (alert.escalate_at is None) == (alert.acknowledged_at is not None)
+            assert any(f"ack:{alert.id}" in self.buttons(address) for address in CLINICIANS)
+            if alert.resolved_at:
+                assert alert.resolved_by in CLINICIANS.values() and alert.escalate_at is None
+                assert alert.outcome != "unreachable" or alert.follow_up_at or alert.id in tried_again
+            else:
+                assert (alert.escalate_at is None) != (alert.follow_up_at is None)
+                assert alert.acknowledged_at or (alert.escalate_at and alert.delivered_at)
+
+    @invariant()
+    def urgency_is_never_lowered_and_an_urgent_suicide_alert_means_watch(self):
+        found, people = self.rows(Alert).values(), self.rows(Patient)
+        urgent = {alert.id for alert in found if alert.urgency == "urgent"}
+        assert urgent >= self.urgent
+        self.urgent = urgent
+        on_suicide = (one for one in found if one.id in urgent and one.kind == "suicidal-ideation")
+        assert all(people[alert.patient_id].watched_since for alert in on_suicide)
 
     @invariant()
     def totals_are_right_and_nothing_missing_counts_as_zero(self):

@@ -12,13 +12,20 @@ from web import chat
 from web.api import fhir, monitoring
 from web.dashboard.routers import ROUTERS as DASHBOARD
 from web.display import rendering
-from web.entry import alert_links, invitation_links, signing_in
+from web.entry import alert_links, invitation_links, plan_links, signing_in
 from web.visits import error_pages
 from web.visits.guard import Guard
 from web.visits.site import Site
 from web.visits.visit import Visit
 
-_ROUTERS = (invitation_links.router, signing_in.router, alert_links.router, chat.router, *DASHBOARD)
+_ROUTERS = (
+    invitation_links.router,
+    signing_in.router,
+    alert_links.router,
+    plan_links.router,
+    chat.router,
+    *DASHBOARD,
+)
 
 
 def create_app(clinic: Clinic, bot_id: int | None, is_demo: bool = False) -> FastAPI:

@@ -21,6 +21,8 @@ class Incoming:
     language: str | None = None  # What the phone or browser is set to.
     is_edit: bool = False
     group_member: str | None = None  # In a group, the address of the sender's own chat.
+    message_id: str | None = None  # The channel's id of a typed message, which an edit names again.
+    topic: int | None = None  # In a group that is a forum.
 
 
 class Chat:
@@ -59,7 +61,7 @@ class Chat:
         self.edit(Message(text, column(*buttons), self.language))
 
     def send(self, message: Message, about: Patient | None = None) -> None:
-        subject = about or self.patient
+        subject, message = about or self.patient, replace(message, topic=self.incoming.topic)
         channel, address = self.incoming.channel, self.incoming.address
         outbox.queue(
             self.tx, channel, address, message, Priority.REPLY, patient_id=subject.id if subject else None

@@ -1,12 +1,12 @@
-"""Acknowledging and resolving alerts from the chat."""
+"""Acknowledging, noting and resolving alerts from the chat."""
 
 from sqlalchemy import select
 
 from bot.conversation.chat import Chat
-from bot.conversation.forms import as_number
+from bot.conversation.numbers import as_number
 from care.core import audit
 from care.messaging import destinations
-from care.messaging.messages import Action, Button, Message, button, column, lines, paragraphs
+from care.messaging.messages import Action, Button, Message, button, column, lines, paragraphs, storable
 from care.safety.alerts import handling, history, texts
 from clinic.people import access
 from db.models import Alert, AlertKind, AlertOutcome, Clinician, Delivery, Destination, Step
@@ -16,21 +16,20 @@ _ALERTS_LISTED = 10
 
 
 def list_open(chat: Chat, clinician: Clinician, _: str) -> None:
-    language, alerts = clinician.language, access.open_alerts(chat.tx, clinician)
+    tx, language, alerts = chat.tx, clinician.language, access.open_alerts(chat.tx, clinician)
     if not alerts:
         chat.say(say.NO_OPEN_ALERTS(language))
     for alert in alerts[:_ALERTS_LISTED]:
-        audit.record(chat.tx, "read alert", alert.patient, f"#{alert.id}")
-        text = texts.summary(chat.tx, alert, clinician, with_words=True)
-        if alert.acknowledged_at:
-            message = Message(
-                paragraphs(text, _next_steps(chat, alert, clinician)), _outcomes(alert, language)
-            )
+        audit.record(tx, "read alert", alert.patient, f"#{alert.id}")
+        text = texts.in_full(tx, alert, clinician)[0]
+        if alert.is_waiting:
+            chat.send(Message(text, column(texts.taking_button(alert, language))), alert.patient)
         else:
-            message = Message(text, column(button(say.ACKNOWLEDGE(language), Action.ACKNOWLEDGE, alert.id)))
-        chat.send(message, alert.patient)
+            _offer_outcomes(chat, alert, clinician, text)
     if len(alerts) > _ALERTS_LISTED:
         chat.say(say.MORE_ALERTS(language, count=len(alerts) - _ALERTS_LISTED))
+    for alert in access.booked_attempts(tx, clinician)[:_ALERTS_LISTED]:
+        chat.send(Message(texts.booked_attempt(alert, clinician)), alert.patient)
 
 
 def acknowledge(chat: Chat, values: list[str]) -> None:
@@ -41,33 +40,49 @@ def acknowledge(chat: Chat, values: list[str]) -> None:
         if is_first and alert.kind == AlertKind.TEST:
             chat.say(chat.toast)
         elif is_first:
-            chat.send(
-                Message(_next_steps(chat, alert, clinician), _outcomes(alert, clinician.language)),
-                alert.patient,
-            )
+            _offer_outcomes(chat, alert, clinician)
 
 
 def resolve_by_button(chat: Chat, values: list[str]) -> None:
-    if len(values) == 2 and values[1] in handling.OUTCOMES and (found := _theirs(chat, values[0])):
+    """The data ends in how many causes there were when the button was shown."""
+    if len(values) in (2, 3) and values[1] in handling.OUTCOMES and (found := _theirs(chat, values[0])):
         alert, clinician = found
+        if alert.resolved_at is None and values[2:] not in ([], [str(len(history.causes(chat.tx, alert)))]):
+            whole = None if chat.incoming.group_member else texts.in_full(chat.tx, alert, clinician)[0]
+            chat.retire("↓")
+            _offer_outcomes(chat, alert, clinician, paragraphs(say.READ_FIRST(clinician.language), whole))
+            return
         if access.may_correct(clinician, alert):
             handling.resolve(chat.tx, alert, clinician, values[1])
         chat.edit(Message(_resolution(alert, clinician)), alert.patient)
 
 
 def resolve_with_note(chat: Chat, clinician: Clinician, argument: str) -> None:
-    number, _, note = argument.lstrip("#").partition(" ")
-    found = _theirs(chat, number) if note.strip() else None
+    if found := _number_and_note(chat, argument, say.RESOLVE_USAGE(clinician.language)):
+        alert, note = found
+        if access.may_correct(clinician, alert):
+            handling.resolve(chat.tx, alert, clinician, alert.outcome or AlertOutcome.OTHER, note)
+        outcomes = _outcomes(chat, alert, clinician.language) if alert.outcome == AlertOutcome.OTHER else ()
+        chat.send(Message(_resolution(alert, clinician), outcomes), alert.patient)
+
+
+def add_note(chat: Chat, clinician: Clinician, argument: str) -> None:
+    if found := _number_and_note(chat, argument, say.NOTE_USAGE(clinician.language)):
+        alert, note = found
+        if not access.may_correct(clinician, alert):
+            chat.send(Message(_resolution(alert, clinician)), alert.patient)
+            return
+        handling.add_note(chat.tx, alert, clinician, note)
+        noted = say.NOTED(clinician.language, number=alert.id, code=texts.code_of(alert))
+        chat.send(Message(lines(noted, _next_reminder(alert, clinician))), alert.patient)
+
+
+def _number_and_note(chat: Chat, argument: str, usage: str) -> tuple[Alert, str] | None:
+    number, *note = argument.lstrip("#").split(maxsplit=1) or [""]
+    found = _theirs(chat, number) if note and storable(note[0]).strip() else None
     if found is None:
-        chat.say(lines(chat.toast, say.RESOLVE_USAGE(clinician.language)))
-        return
-    alert = found[0]
-    if access.may_correct(clinician, alert):
-        handling.resolve(
-            chat.tx, alert, clinician, alert.outcome or AlertOutcome.OTHER, note[: handling.MAX_NOTE]
-        )
-    outcomes = _outcomes(alert, clinician.language) if alert.outcome == AlertOutcome.OTHER else ()
-    chat.send(Message(_resolution(alert, clinician), outcomes), alert.patient)
+        chat.say(lines(chat.toast, usage))
+    return found and (found[0], note[0][: handling.MAX_NOTE])
 
 
 def _theirs(chat: Chat, number: str) -> tuple[Alert, Clinician] | None:
@@ -104,24 +119,45 @@ def _came_to_this_group(chat: Chat, alert: Alert) -> bool:
     )
 
 
-def _next_steps(chat: Chat, alert: Alert, clinician: Clinician) -> str:
+def _offer_outcomes(chat: Chat, alert: Alert, clinician: Clinician, above: str | None = None) -> None:
     phone, language = alert.patient and alert.patient.phone, clinician.language
     call_back = say.CALL_BACK(language, phone=phone) if phone else say.NO_PHONE(language)
-    return lines(
-        texts.acknowledgement(alert, clinician),
-        None if chat.incoming.group_member else call_back,
-        say.CHOOSE_OUTCOME(clinician.language, number=alert.id),
+    is_private, is_whole = not chat.incoming.group_member, texts.in_full(chat.tx, alert, clinician)[1]
+    text = paragraphs(
+        above,
+        lines(
+            alert.acknowledged_at and texts.acknowledgement(alert, clinician),
+            is_private and not above and call_back,
+        ),
+        lines(
+            say.CHOOSE_OUTCOME(language, number=alert.id) if is_whole else say.TOO_LONG_FOR_CHAT(language),
+            is_private and say.OTHER_STEPS(language, number=alert.id, code=texts.code_of(alert)),
+            _next_reminder(alert, clinician),
+        ),
     )
+    chat.send(Message(text, _outcomes(chat, alert, language) if is_whole else ()), alert.patient)
 
 
-def _outcomes(alert: Alert, language: str) -> tuple[tuple[Button, ...], ...]:
+def _outcomes(chat: Chat, alert: Alert, language: str) -> tuple[tuple[Button, ...], ...]:
+    seen = len(history.causes(chat.tx, alert))
     return column(
-        *(button(label(language), Action.RESOLVE, alert.id, name) for name, label in say.OUTCOMES.items())
+        *(
+            button(label(language), Action.RESOLVE, alert.id, name, seen)
+            for name, label in say.OUTCOMES.items()
+        )
     )
+
+
+def _next_reminder(alert: Alert, reader: Clinician) -> str | None:
+    due = None if alert.resolved_at else alert.follow_up_at
+    return say.REMINDED_AT(reader.language, time=texts.when(due, alert, reader)) if due else None
 
 
 def _resolution(alert: Alert, reader: Clinician) -> str:
-    outcome = say.OUTCOMES[alert.outcome or AlertOutcome.OTHER](reader.language)
-    return say.RESOLVED(
-        reader.language, number=alert.id, code=texts.code_of(alert), name=alert.resolved_by, outcome=outcome
+    language, code = reader.language, texts.code_of(alert)
+    outcome = say.OUTCOMES[alert.outcome or AlertOutcome.OTHER](language)
+    return lines(
+        say.RESOLVED(language, number=alert.id, code=code, name=alert.resolved_by, outcome=outcome),
+        alert.follow_up_at and texts.booked_attempt(alert, reader),
+        alert.patient and alert.patient.watched_since and say.STILL_WATCHED(language, code=code),
     )

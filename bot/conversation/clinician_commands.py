@@ -1,18 +1,22 @@
 """What a clinician can ask for."""
 
+import re
 from collections.abc import Callable
 
 from sqlalchemy import select
 
 from bot.conversation import clinician_alerts, forms
 from bot.conversation.chat import Chat
+from bot.conversation.numbers import as_number
 from care.catalog import definitions
-from care.core import audit
+from care.core import audit, names
+from care.core.errors import CareError
 from care.messaging.messages import Message, lines
+from care.safety import watch
 from care.treatment import assessments
-from clinic.people import access, clinicians, patients
+from clinic.people import access, clinicians, patients, replies
 from clinic.views import caseload, chat_summaries
-from db.models import Assessment, Clinician, Origin, Patient
+from db.models import Assessment, Channel, Clinician, Origin, Patient
 from locales.phrases import clinician as say
 from scheduler import timing
 
@@ -23,7 +27,7 @@ def list_patients(chat: Chat, clinician: Clinician, argument: str) -> None:
     tx, language = chat.tx, clinician.language
     everyone = caseload.query(clinician)
     total = caseload.count(tx, everyone)
-    page = min(forms.as_number(argument) or 1, total // _PATIENTS_A_PAGE + 1)
+    page = min(as_number(argument) or 1, total // _PATIENTS_A_PAGE + 1)
     ordered = everyone.order_by(*caseload.attention_first(tx))
     shown = tx.all(ordered.offset((page - 1) * _PATIENTS_A_PAGE).limit(_PATIENTS_A_PAGE))
     urgencies, rest = caseload.open_urgencies(tx, shown), total - page * _PATIENTS_A_PAGE
@@ -78,6 +82,43 @@ def open_rating(chat: Chat, clinician: Clinician) -> Assessment | None:
     )
 
 
+def reply(chat: Chat, clinician: Clinician, argument: str) -> None:
+    """A code may hold spaces, so every way to cut the text in two is tried."""
+    tx, language = chat.tx, clinician.language
+    cuts = [
+        (argument[: gap.start()], argument[gap.end() :])
+        for gap in re.finditer(r"\s+", argument[: names.MAX_NAME + 1])
+    ]
+    found = [
+        (patient, text)
+        for code, text in cuts
+        if (patient := patients.with_code(tx, code)) and access.may_see(tx, clinician, patient)
+    ]
+    if len(found) != 1:
+        codes = ", ".join(patient.code for patient, _ in found)
+        refusal = say.REPLY_AMBIGUOUS(language, codes=codes) if found else say.NO_SUCH_PATIENT(language)
+        chat.say(refusal if found else lines(refusal if cuts else None, say.REPLY_USAGE(language)))
+        return
+    patient, text = found[0]
+    try:
+        replies.send(tx, patient, clinician, text)
+        answer = (say.REPLY_WAITS if patient.channel == Channel.WEB else say.REPLY_QUEUED)(
+            language, code=patient.code
+        )
+    except CareError as refused:
+        answer = str(refused)
+    chat.send(Message(answer), patient)
+
+
+def end_watch(chat: Chat, clinician: Clinician, code: str) -> None:
+    patient, language = patients.with_code(chat.tx, code), clinician.language
+    if patient and access.is_own(clinician, patient):
+        watch.end(chat.tx, patient)
+        chat.send(Message(say.WATCH_ENDED(language, code=patient.code)), patient)
+    else:
+        chat.say((say.NO_SUCH_PATIENT if code else say.UNWATCH_USAGE)(language))
+
+
 def go_away(chat: Chat, clinician: Clinician, _: str) -> None:
     clinicians.set_away(chat.tx, clinician, True)
     backup, language = clinician.backup, clinician.language
@@ -114,6 +155,9 @@ COMMANDS: dict[str, Callable[[Chat, Clinician, str], None]] = {
     "patients": list_patients,
     "patient": show_patient,
     "rate": rate,
+    "note": clinician_alerts.add_note,
+    "reply": reply,
+    "unwatch": end_watch,
     "away": go_away,
     "back": come_back,
     "dashboard": dashboard,

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from bot.conversation import asides, crisis_help
 from bot.conversation.chat import Chat
 from care.catalog import definitions, questions, wordings
 from care.messaging.messages import Action, Message, button, column, lines, paragraphs
@@ -34,10 +35,11 @@ def end(chat: Chat, assessment: Assessment) -> None:
         text = paragraphs(
             text, lines(say.CRISIS_AT_END(language), crisis.help_text(tx, patient.country, language))
         )
-        call = button(say.ASK_FOR_CALL(language), Action.CALL, patient.id)
-        chat.edit(Message(text, column(call), language, is_crisis=True))
+        rows = column(*crisis_help.call_buttons(chat), *crisis_help.plan_buttons(chat))
+        chat.edit(Message(text, rows, language, is_crisis=True))
     else:
         chat.say_instead(text)
+    asides.after_form(chat, assessment)
     if not _offer_step_up(chat, assessment):
         prompts.offer_next(tx, patient, again=True)
 

@@ -1,11 +1,10 @@
 """Filling in a form, by a patient or by a clinician who rates one."""
 
-from datetime import timedelta
-
 from sqlalchemy import select
 
-from bot.conversation import endings, safety
+from bot.conversation import crisis_help, endings
 from bot.conversation.chat import Chat
+from bot.conversation.numbers import LARGEST_ATTEMPT, as_number
 from care.catalog import definitions, questions, wordings
 from care.core.clock import zone_of
 from care.messaging.messages import DOUBLE_TAP, Action, Message, button, column, lines
@@ -18,8 +17,7 @@ from locales.phrases import clinician as say_to_clinician
 from locales.phrases import patient as say
 from scheduler import prompts, timing
 
-_STILL_ON_SCREEN = timedelta(days=1)
-LARGEST_ATTEMPT = 99  # A higher typed number is a message, such as a phone number.
+_FORMS_THAT_MAY_BE_EDITED = 50
 
 
 def owned(chat: Chat, number: str) -> Assessment | None:
@@ -33,13 +31,6 @@ def owned(chat: Chat, number: str) -> Assessment | None:
         return assessment
     chat.toast = say.OLD_BUTTON(chat.language)
     return None
-
-
-def as_number(text: str) -> int | None:
-    """Digits of any script, and the ways that phones dress them up."""
-    digits = text.strip().rstrip(".)️⃣。")
-    is_padded = len(digits) > 2 and digits[0] == "0"  # 000 and 024 are numbers to call.
-    return int(digits) if digits.isdecimal() and len(digits) < 20 and not is_padded else None
 
 
 def start(chat: Chat, assessment: Assessment) -> None:
@@ -149,7 +140,7 @@ def answer(chat: Chat, assessment: Assessment, item: Item, value: int | None) ->
         and raising.for_answer(tx, assessment, item, value, before)
         and assessment.rater_id is None
     ):
-        safety.after_answer(chat, was_skipped=value is None)
+        crisis_help.after_answer(chat, was_skipped=value is None)
         language = assessment.language or chat.language
         chat.retire(lines(say.PROGRESS(language, number=following, total=len(asked)), say.SAVED(language)))
     if following < len(asked):
@@ -180,10 +171,32 @@ def repeat_question(chat: Chat, assessment: Assessment) -> None:
     chat.send(questions.anew(chat.tx, assessment), assessment.patient)
 
 
+def note_typing(chat: Chat, assessment: Assessment) -> None:
+    """What is typed under a suicide question may later be edited into an answer to it."""
+    item = definitions.instrument_of(chat.tx, assessment).item(str(assessment.current_item))
+    if item.is_safety and chat.incoming.message_id:
+        assessment.typed_under = (assessment.typed_under or {}) | {chat.incoming.message_id: item.id}
+
+
+def edit_into_answer(chat: Chat, patient: Patient, number: int) -> bool:
+    """True if the edit makes a suicide answer, which then counts as a tap. Any other edit changes no answer."""
+    typed_on = select(Assessment).filter_by(patient_id=patient.id).where(Assessment.typed_under.is_not(None))
+    for form in chat.tx.all(typed_on.order_by(Assessment.due_at.desc()).limit(_FORMS_THAT_MAY_BE_EDITED)):
+        if form.rater_id is None and (item_id := (form.typed_under or {}).get(str(chat.incoming.message_id))):
+            item, recorded = definitions.instrument_of(chat.tx, form).item(item_id), form.answers.get(item_id)
+            is_higher = number in item.options and (
+                recorded is None or item.points(number) > item.points(recorded)
+            )
+            if is_higher and item.level(number):
+                tap(chat, form, Action.ANSWER, [item.id, str(number)])
+                return True
+    return False
+
+
 def type_too_late(chat: Chat, patient: Patient, number: int) -> bool:
     """A number under a suicide question whose sitting has run out counts as a tap on it. True if it did."""
     begun = select(Assessment).filter_by(patient_id=patient.id, rater_id=None)
-    recent = begun.where(Assessment.shown_at > chat.tx.now - _STILL_ON_SCREEN)
+    recent = begun.where(Assessment.shown_at > chat.tx.now - timing.STILL_ON_SCREEN)
     last = chat.tx.first(recent.order_by(Assessment.shown_at.desc()))
     if last is None or last.completed_at or not last.answer_log:
         return False
@@ -212,7 +225,7 @@ def _stale(chat: Chat, assessment: Assessment, item: Item, value: int | None) ->
         value is not None and item.is_safety and raising.for_late_answer(chat.tx, assessment, item, value)
     )
     if is_cry and assessment.rater_id is None:
-        safety.after_answer(chat, was_skipped=False)
+        crisis_help.after_answer(chat, was_skipped=False)
     if not _is_open(chat, assessment):
         return
     chat.toast = say.ALREADY_ANSWERED(chat.language)

@@ -4,24 +4,27 @@ import logging
 import re
 
 from bot.conversation import (
+    asides,
     clinician_alerts,
     clinician_commands,
+    crisis_help,
     forms,
+    free_text,
     groups,
     joining,
     patient_commands,
-    safety,
 )
 from bot.conversation.chat import Chat, Incoming
+from bot.conversation.numbers import LARGEST_ATTEMPT, as_number
 from care.core.transactions import Tx
-from care.messaging import destinations
+from care.messaging import destinations, notices
 from care.messaging.messages import Action, paragraphs
-from care.safety.alerts import raising
-from care.safety.alerts.escalation import hand_over
+from care.safety.alerts import handing_over, raising
 from care.treatment import assessments
 from clinic.people import patients
 from db.models import AlertKind, Assessment, Cause, Medium, Patient, PatientState, Urgency
 from delivery import deliveries
+from locales import danger
 from locales.languages import match_language
 from locales.phrases import patient as say
 
@@ -32,6 +35,16 @@ _ON_A_PROMPT = {Action.START: forms.start, Action.LATER: forms.put_off, Action.D
 _ON_AN_ALERT = {
     Action.ACKNOWLEDGE: clinician_alerts.acknowledge,
     Action.RESOLVE: clinician_alerts.resolve_by_button,
+}
+# Their data goes on with the patient's id.
+_FOR_THEIR_SAFETY = {
+    Action.CALL: crisis_help.ask_for_call,
+    Action.PLAN: crisis_help.show_plan,
+    Action.NEED_HELP: free_text.need_help,
+    Action.CAN_WAIT: free_text.can_wait,
+    Action.SAFETY_QUESTIONS: asides.begin_safety_questions,
+    Action.SAFETY_ANSWER: asides.answer_about_safety,
+    Action.ANSWER_AGAIN: asides.answer_again,
 }
 
 log = logging.getLogger(__name__)
@@ -63,11 +76,11 @@ def apologise(tx: Tx, incoming: Incoming) -> None:
     chat = _open(tx, incoming)
     if chat.patient:
         may_keep = incoming.medium != Medium.TAP and patients.has_consent(tx, chat.patient)
-        words = safety.kept_words(incoming.text) if may_keep else None
+        words = free_text.kept_words(incoming.text) if may_keep else None
         raising.raise_alert(tx, chat.patient, AlertKind.FAULT, Urgency.URGENT, Cause.FAULT, detail=words)
         try:
             with tx.session.begin_nested():
-                safety.offer_help(chat, say.SOMETHING_FAILED(chat.language))
+                crisis_help.offer(chat, say.SOMETHING_FAILED(chat.language))
         except Exception:  # The reply may be the very thing that fails. The alert must outlive it.
             log.exception("The apology could not be written.")
     elif chat.clinician:
@@ -85,10 +98,14 @@ def _open(tx: Tx, incoming: Incoming) -> Chat:
 
 def _membership(chat: Chat, blocked: bool) -> None:
     incoming = chat.incoming
-    for destination in destinations.at(chat.tx, incoming.channel, incoming.address):
-        destination.failure = "the bot was blocked or removed" if blocked else None
-    if blocked and destinations.at(chat.tx, incoming.channel, incoming.address):
-        hand_over(chat.tx)
+    here = destinations.at(chat.tx, incoming.channel, incoming.address)
+    for destination in here:
+        if blocked:
+            notices.mark_failing(chat.tx, destination, "the bot was blocked or removed")
+        else:
+            destination.failure = None
+    if blocked and here:
+        handing_over.move_stranded(chat.tx)
     if chat.patient:
         patients.set_blocked(chat.tx, chat.patient, blocked)
     if incoming.group_member and not blocked:
@@ -104,8 +121,8 @@ def _tap(chat: Chat) -> None:
         _ON_AN_ALERT[action](chat, values)
     elif action is None or chat.incoming.group_member:
         chat.toast = say.OLD_BUTTON(chat.language)
-    elif action == Action.CALL:
-        safety.ask_for_call(chat, values)
+    elif action in _FOR_THEIR_SAFETY:
+        _for_their_safety(chat, chat.incoming.text)
     elif action in _ON_A_QUESTION or action in _ON_A_PROMPT or action == Action.AGAIN:
         if assessment := forms.owned(chat, values[0] if values else ""):
             _tap_on_form(chat, assessment, action, values[1:])
@@ -113,6 +130,17 @@ def _tap(chat: Chat) -> None:
         _patient_choice(chat, chat.patient, action, ":".join(values))
     else:
         chat.toast = say.OLD_BUTTON(chat.language)
+
+
+def _for_their_safety(chat: Chat, data: str) -> None:
+    patient, (action, *values) = chat.patient, data.split(":")
+    if patient is None or values[:1] != [str(patient.id)]:
+        crisis_help.offer(chat, say.OLD_BUTTON(chat.language), say.NOT_WATCHED(chat.language))
+        return
+    was_aside = patient.aside
+    _FOR_THEIR_SAFETY[Action(action)](chat, patient, values[1:])
+    if was_aside and not patient.aside and (form := _open_form(chat)):
+        forms.repeat_question(chat, form)
 
 
 def _tap_on_form(chat: Chat, assessment: Assessment, action: Action, values: list[str]) -> None:
@@ -149,8 +177,10 @@ def _command(chat: Chat, name: str, argument: str) -> None:
         if name == "start":
             groups.link(chat, argument)
         elif name == "crisis":
-            safety.on_request(chat)
-    elif name == "start" and argument and len(argument.split()) == 1:
+            crisis_help.on_request(chat)
+    elif (
+        name == "start" and argument and len(argument.split()) == 1 and not danger.speaks_of_danger(argument)
+    ):
         joining.accept_invitation(chat, argument)
     elif clinician and name in clinician_commands.COMMANDS:
         chat.as_clinician(clinician)
@@ -161,7 +191,7 @@ def _command(chat: Chat, name: str, argument: str) -> None:
         joining.set_language(chat, patient, argument)
     else:
         if patient and argument:  # Whatever follows a command is a message like any other.
-            safety.pass_on(chat)
+            free_text.pass_on(chat, patient)
         _plain_command(chat, name)
 
 
@@ -170,7 +200,7 @@ def _plain_command(chat: Chat, name: str) -> None:
     if patient:
         patient.asked_for_zone = False
     if name == "crisis":
-        safety.on_request(chat)
+        crisis_help.on_request(chat)
     elif name == "privacy":
         patient_commands.privacy(chat)
     elif patient and name in patient_commands.ALWAYS:
@@ -185,26 +215,29 @@ def _plain_command(chat: Chat, name: str) -> None:
 
 
 def _help(chat: Chat) -> None:
+    if not (chat.patient or chat.clinician) and danger.speaks_of_danger(
+        free_text.kept_words(chat.incoming.text)
+    ):
+        crisis_help.on_request(chat)  # Nobody can be told, since we do not know who it is.
     for_patient = patient_commands.help_text(chat.language) if chat.patient else None
     for_clinician = clinician_commands.help_text(chat.clinician.language) if chat.clinician else None
     chat.say(paragraphs(for_clinician, for_patient) or say.NOT_INVITED(chat.language))
 
 
 def _words(chat: Chat) -> None:
-    patient, incoming = chat.patient, chat.incoming
+    patient, incoming, form = chat.patient, chat.incoming, _open_form(chat)
     is_typed = incoming.medium == Medium.TEXT and not incoming.is_edit
-    number = forms.as_number(incoming.text) if is_typed else None
-    form = _open_form(chat)
-    if form and number is not None and forms.type_number(chat, form, number):
+    if form and is_typed and not (patient and asides.open_one(chat.tx, patient)):
+        forms.note_typing(chat, form)
+    number = as_number(incoming.text) if incoming.medium == Medium.TEXT else None
+    if number is not None and _is_an_answer(chat, form, number):
         return
     if patient is None:
         _help(chat)
         return
-    if not form and number is not None and forms.type_too_late(chat, patient, number):
-        return
     if is_typed and patient.asked_for_zone and joining.type_zone(chat, patient, incoming.text):
         return
-    safety.pass_on(chat)
+    free_text.pass_on(chat, patient)
     if form:
         patient.asked_for_zone = False
         forms.repeat_question(chat, form)
@@ -212,6 +245,20 @@ def _words(chat: Chat) -> None:
         joining.ask_zone(chat, patient, text=say.ZONE_NOT_FOUND(chat.language))
     elif patient.state == PatientState.JOINING:
         joining.continue_joining(chat, patient)
+
+
+def _is_an_answer(chat: Chat, form: Assessment | None, number: int) -> bool:
+    """A number answers the question that was shown last. True if it was taken so."""
+    patient = chat.patient
+    if chat.incoming.is_edit:
+        return patient is not None and forms.edit_into_answer(chat, patient, number)
+    aside = patient and not (form and form.rater_id) and asides.open_one(chat.tx, patient)
+    if aside and number <= LARGEST_ATTEMPT:
+        _for_their_safety(chat, f"{aside}{number}")
+        return True
+    if form:
+        return forms.type_number(chat, form, number)
+    return patient is not None and forms.type_too_late(chat, patient, number)
 
 
 def _open_form(chat: Chat) -> Assessment | None:

@@ -10,7 +10,7 @@ from care.core import audit, tokens
 from care.messaging import destinations, notices, outbox
 from care.messaging.messages import Action, Message, button, paragraphs
 from care.safety import crisis
-from care.safety.alerts import escalation
+from care.safety.alerts import handing_over
 from care.treatment import assessments
 from clinic.people import patients
 from db.models import Channel, Clinician, Consent, Delivery, Patient, PatientState, Token, TokenKind
@@ -176,7 +176,7 @@ def _link_patient(chat: Chat, token: Token, patient: Patient) -> None:
         notices.tell(tx, patient, "resumed")
     tokens.revoke(tx, Token.patient_id == patient.id)
     patient.channel, patient.address = chat.incoming.channel, chat.incoming.address
-    patient.state, patient.blocked_at = PatientState.JOINING, None
+    patient.state, patient.blocked_at, patient.aside = PatientState.JOINING, None, None
     chat.patient = patient
     audit.record(tx, "accept invitation", patient, chat.incoming.channel)
     continue_joining(chat, patient)
@@ -199,7 +199,7 @@ def _link_clinician(chat: Chat, token: Token, clinician: Clinician) -> None:
     commands = {**say_to_clinician.COMMANDS, **(say.COMMANDS if chat.patient else {})}
     menu = {name: phrase(clinician.language) for name, phrase in commands.items()}
     chat.send(Message(say_to_clinician.LINKED(clinician.language, name=clinician.name), menu=menu))
-    escalation.catch_up(tx, destination)
+    handing_over.catch_up(tx, destination)
 
 
 def _consent_text(chat: Chat) -> str:

@@ -7,7 +7,15 @@ from datetime import timedelta
 from typing import Any
 
 from telegram import Bot, BotCommandScopeChat
-from telegram.error import BadRequest, ChatMigrated, Forbidden, InvalidToken, RetryAfter, TelegramError
+from telegram.error import (
+    BadRequest,
+    ChatMigrated,
+    Forbidden,
+    InvalidToken,
+    RetryAfter,
+    TelegramError,
+    TimedOut,
+)
 
 from care.core.transactions import Clinic
 from care.messaging.messages import Message, text_length
@@ -38,7 +46,10 @@ async def send(bot: Bot, clinic: Clinic, parcel: Parcel) -> Report:
         is_dead = isinstance(error, Forbidden) or "chat not found" in error.message.lower()
         return Report(error.message[:200], is_permanent=True, is_address_dead=is_dead)
     except TelegramError as error:
-        return Report(f"Telegram cannot be reached ({type(error).__name__})")
+        return Report(
+            f"Telegram cannot be reached ({type(error).__name__})",
+            may_have_arrived=isinstance(error, TimedOut),
+        )
     return Report()
 
 
@@ -62,7 +73,9 @@ async def _send(bot: Bot, clinic: Clinic, chat_id: int, message: Message) -> Non
         except BadRequest as error:
             if "not modified" in error.message or message.only_as_edit:
                 return
-    await bot.do_api_request("sendMessage", content)
+    await bot.do_api_request(
+        "sendMessage", content | ({"message_thread_id": message.topic} if message.topic else {})
+    )
     if message.menu:
         with suppress(TelegramError):  # The commands work without it.
             await bot.set_my_commands(list(message.menu.items()), BotCommandScopeChat(chat_id))

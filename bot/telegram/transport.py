@@ -47,12 +47,14 @@ class Transport(BaseRequest):
     ) -> tuple[int, bytes]:
         assert self._session, "the transport is initialised first"
         seconds = read_timeout if isinstance(read_timeout, int | float) else ANSWER_SECONDS
-        timeout = aiohttp.ClientTimeout(total=seconds, connect=ANSWER_SECONDS)
+        timeout = aiohttp.ClientTimeout(total=seconds, connect=ANSWER_SECONDS / 2)
         try:
             async with self._session.request(
                 method, url, timeout=timeout, proxy=self._proxy, allow_redirects=False, **_body(request_data)
             ) as reply:
                 content = await reply.read()
+        except aiohttp.ConnectionTimeoutError:  # Nothing was sent, which is not so of any later timeout.
+            raise NetworkError("no connection") from None
         except TimeoutError:
             raise TimedOut from None
         except aiohttp.ClientError as error:  # Its text may hold the address, and so the token.

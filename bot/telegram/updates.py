@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from telegram import CallbackQuery, ChatMemberUpdated, Message, Update
+from telegram import CallbackQuery, ChatMember, ChatMemberRestricted, ChatMemberUpdated, Message, Update
 from telegram.constants import ChatMemberStatus, ChatType
 
 from bot.conversation import Incoming
 from db.models import Channel, Medium
 
 _ABSENT = (ChatMemberStatus.BANNED, ChatMemberStatus.LEFT)
+_OF_A_TAPPED_MESSAGE = ("message_id", "date", "chat", "is_topic_message", "message_thread_id")
 # Telegram's own notes in a chat, which nobody wrote.
 _SERVICE = (
     "pinned_message",
@@ -78,7 +79,7 @@ def _without_tapped_content(payload: dict[str, Any]) -> dict[str, Any]:
     tap = payload.get("callback_query")
     if not tap or not tap.get("message"):
         return payload
-    bare = {key: tap["message"][key] for key in ("message_id", "date", "chat")}
+    bare = {key: tap["message"][key] for key in _OF_A_TAPPED_MESSAGE if key in tap["message"]}
     return payload | {"callback_query": tap | {"message": bare}}
 
 
@@ -96,14 +97,15 @@ def _tap(tap: CallbackQuery) -> Incoming:
         tapped=str(message.message_id) if message and is_editable else None,
         language=tap.from_user.language_code,
         group_member=None if is_private else sender,
+        topic=_topic(message),
     )
 
 
 def _membership(change: ChatMemberUpdated) -> Incoming | None:
-    is_absent = change.new_chat_member.status in _ABSENT
+    is_absent = _cannot_write(change.new_chat_member)
     is_private = change.chat.type == ChatType.PRIVATE
     if change.chat.type == ChatType.CHANNEL or (
-        not is_private and is_absent == (change.old_chat_member.status in _ABSENT)
+        not is_private and is_absent == _cannot_write(change.old_chat_member)
     ):
         return None
     return Incoming(
@@ -131,5 +133,16 @@ def _message(message: Message, is_edit: bool) -> Incoming | None:
         message.text or message.caption or "",
         language=sender.language_code if sender else None,
         is_edit=is_edit,
+        message_id=str(message.message_id),
+        topic=_topic(message),
         group_member=None if message.chat.type == ChatType.PRIVATE else str(sender.id) if sender else address,
     )
+
+
+def _cannot_write(bot: ChatMember) -> bool:
+    return bot.status in _ABSENT or (isinstance(bot, ChatMemberRestricted) and not bot.can_send_messages)
+
+
+def _topic(message: object) -> int | None:
+    """A reply in an ordinary group has a thread too, which is no topic."""
+    return message.message_thread_id if isinstance(message, Message) and message.is_topic_message else None

@@ -31,8 +31,11 @@ def catalog_of(tx: Tx, assessment: Assessment) -> Catalog:
     """Holds the version of the instrument that the assessment was opened under."""
     if assessment.instrument in builtin_catalog():
         return builtin_catalog()
-    row = _stored(tx, assessment.instrument, assessment.instrument_version)
-    return _with_own((row.content,)) if row else catalog(tx)
+    key = (Definition, assessment.instrument, assessment.instrument_version)
+    if key not in tx.memo and (row := _stored(tx, *key[1:])):
+        tx.memo[key] = _with_own((row.content,))
+    known: Catalog | None = tx.memo.get(key)
+    return catalog(tx) if known is None else known
 
 
 def instrument_of(tx: Tx, assessment: Assessment) -> Instrument:

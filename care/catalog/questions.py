@@ -4,7 +4,7 @@ from care.catalog import definitions, wordings
 from care.core.transactions import Tx
 from care.messaging.messages import Action, Button, Message, Question, button, column, lines, paragraphs
 from db.models import Assessment, Recall
-from instruments import Instrument, Item
+from instruments import Instrument, Item, ItemWording
 from locales.phrases import clinician as say_to_clinician
 from locales.phrases import patient as say
 
@@ -27,6 +27,11 @@ def anew(tx: Tx, assessment: Assessment) -> Message:
     return current(tx, assessment)
 
 
+def bury(assessment: Assessment) -> None:
+    """Something has been said below the open question, so the next one must not take its place up there."""
+    assessment.copies += 2
+
+
 def is_newest_copy(assessment: Assessment, message_id: int) -> bool:
     """False where it is not certain. Messages are numbered upwards in every channel."""
     if assessment.shown_at is None:
@@ -37,6 +42,9 @@ def is_newest_copy(assessment: Assessment, message_id: int) -> bool:
 
 
 def current(tx: Tx, assessment: Assessment) -> Message:
+    """The open question. From now on, a typed number answers this one."""
+    if assessment.rater_id is None and assessment.patient.aside:
+        assessment.patient.aside = None
     instrument, wording = definitions.instrument_of(tx, assessment), wordings.shown_in(tx, assessment)
     assert wording and assessment.language, "a started form has its wording"
     asked, language = steps(instrument, assessment), assessment.language
@@ -48,7 +56,7 @@ def current(tx: Tx, assessment: Assessment) -> Message:
         rating = say_to_clinician.RATING(language, code=assessment.patient.code, instrument=instrument.name)
         heading = f"{rating} · {heading}"
     recall = recall_text(assessment.recall, item.recall_days or instrument.recall_days, language)
-    options = {value: f"{value} · {words.options[value]}".removesuffix(" · ") for value in item.options}
+    options = option_labels(item, words)
     has_words = any(words.options.values())
     text = paragraphs(lines(heading, recall), words.question, lines(*options.values()) if has_words else None)
 
@@ -66,9 +74,14 @@ def current(tx: Tx, assessment: Assessment) -> Message:
         )
     back = (on_item(say.BACK(language), Action.BACK),) if index else ()
     rows += ((*back, on_item(say.SKIP(language), Action.SKIP)),)
-    return Message(
-        text, rows, language, question=Question(heading, recall, words.question, index + 1, len(asked))
-    )
+    alarming = [one.data for one, value in zip(answers, options, strict=True) if item.level(value)]
+    alarming += [rows[-1][-1].data] if item.is_safety else []
+    question = Question(heading, recall, words.question, index + 1, len(asked), alarming)
+    return Message(text, rows, language, question=question)
+
+
+def option_labels(item: Item, words: ItemWording) -> dict[int, str]:
+    return {value: f"{value} · {words.options[value]}".removesuffix(" · ") for value in item.options}
 
 
 def recall_text(recall: str, days: int | None, language: str) -> str:

@@ -2,6 +2,8 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 
+from db.models import Urgency
+
 RECIPIENT = "{to}"
 
 
@@ -14,6 +16,8 @@ class Policy:
     contact: str | None = None
     escalate_urgent: timedelta = timedelta(minutes=15)
     escalate_review: timedelta = timedelta(hours=12)
+    follow_up_urgent: timedelta = timedelta(hours=2)
+    follow_up_review: timedelta = timedelta(days=3)
     show_scores: bool = True
     builtin_wording: bool = True
     missed_limit: int = 3
@@ -21,3 +25,9 @@ class Policy:
     sms_url: str | None = field(default=None, repr=False)
     fhir_url: str | None = None
     protocol_folder: Path | None = None
+
+    def time_to_acknowledge(self, urgency: Urgency) -> timedelta:
+        return self.escalate_urgent if urgency == Urgency.URGENT else self.escalate_review
+
+    def time_to_follow_up(self, urgency: Urgency) -> timedelta:
+        return self.follow_up_urgent if urgency == Urgency.URGENT else self.follow_up_review

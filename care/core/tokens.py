@@ -15,6 +15,7 @@ LIFETIMES: dict[TokenKind, timedelta | None] = {
     TokenKind.GROUP_INVITATION: timedelta(days=7),
     TokenKind.CHAT_LINK: timedelta(days=7),
     TokenKind.CHAT_SESSION: timedelta(days=180),
+    TokenKind.PLAN_LINK: timedelta(days=1),
     TokenKind.ALERT_LINK: timedelta(days=3),
     TokenKind.SIGN_IN: timedelta(minutes=15),
     TokenKind.SESSION: timedelta(hours=12),

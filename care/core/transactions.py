@@ -32,6 +32,7 @@ class Tx:
     policy: Policy
     actor: str
     is_careful: bool = False
+    memo: dict[object, Any] = field(default_factory=dict)  # Of what never changes once it is stored.
 
     def add(self, row: Row) -> Row:
         """Store the row now, so that it has its id and defaults."""

@@ -45,13 +45,20 @@ def describe(destination: Destination) -> str:
 
 
 def add(
-    tx: Tx, clinician: Clinician | None, channel: Channel, address: str, is_group: bool = False
+    tx: Tx,
+    clinician: Clinician | None,
+    channel: Channel,
+    address: str,
+    is_group: bool = False,
+    topic: int | None = None,
 ) -> Destination:
     for known in of(tx, clinician):
         if (known.channel, known.address) == (channel, address):
-            known.failure = None
+            known.failure, known.topic = None, topic
             return known
-    added = tx.add(Destination(clinician=clinician, channel=channel, address=address, is_group=is_group))
+    added = tx.add(
+        Destination(clinician=clinician, channel=channel, address=address, is_group=is_group, topic=topic)
+    )
     audit.record(
         tx, "add destination", detail=f"{describe(added)} for {clinician.name if clinician else 'on-call'}"
     )

@@ -1,9 +1,13 @@
 """What the conversation says, in a form that any channel can show."""
 
+import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from enum import StrEnum
 from typing import Any, NamedTuple
+
+from care.core.errors import CareError
 
 MAX_TEXT = 4096  # Telegram's limit, in UTF-16 units.
 DOUBLE_TAP = timedelta(seconds=10)  # The same tap again within this time is one tap.
@@ -29,6 +33,19 @@ class Action(StrEnum):
     ERASE = "erase"
     ACKNOWLEDGE = "ack"
     RESOLVE = "done"
+    NEED_HELP = "now"
+    CAN_WAIT = "wait"
+    SAFETY_QUESTIONS = "tell"
+    SAFETY_ANSWER = "q"
+    ANSWER_AGAIN = "re"
+    PLAN = "plan"
+
+
+ANSWERING = (
+    Action.ANSWER,
+    Action.SAFETY_ANSWER,
+    Action.ANSWER_AGAIN,
+)  # Their data ends in the option's number.
 
 
 class Button(NamedTuple):
@@ -48,6 +65,7 @@ class Question(NamedTuple):
     text: str
     number: int
     total: int
+    alarming: Sequence[str] = ()  # The data of the buttons that bring the crisis message.
 
 
 @dataclass(frozen=True)
@@ -56,6 +74,8 @@ class Message:
     rows: tuple[tuple[Button, ...], ...] = ()
     language: str = "en"
     title: str | None = None  # The subject of an e-mail.
+    brief: str | None = None  # In place of the text, by SMS.
+    topic: int | None = None  # Of a Telegram forum.
     question: Question | None = None
     is_crisis: bool = False
     chart: dict[str, Any] | None = None  # Drawn when it is sent; the text is its caption.
@@ -78,7 +98,7 @@ class Message:
         while text_length(rest) > MAX_TEXT:
             head = rest.encode("utf-16-le")[: 2 * MAX_TEXT].decode("utf-16-le", errors="ignore")
             cut = head.rfind("\n") if head.rfind("\n") > 0 else len(head)
-            parts.append(Message(rest[:cut], language=self.language, title=self.title))
+            parts.append(Message(rest[:cut], language=self.language, title=self.title, topic=self.topic))
             rest = rest[cut:].lstrip("\n")
         return [*parts, replace(self, text=rest, replaces=None)] if parts else [self]
 
@@ -103,3 +123,16 @@ def paragraphs(*parts: object) -> str:
 def storable(text: str) -> str:
     """Without what PostgreSQL or UTF-8 cannot hold."""
     return text.replace("\x00", "").encode(errors="replace").decode()
+
+
+def typed_text(text: str | None, field: str, limit: int, called: str | None = None) -> str | None:
+    """What someone on the staff wrote, ready to store. None if it is empty."""
+    cleaned = storable(text or "").replace("\r\n", "\n").strip()
+    if len(cleaned) > limit:
+        raise CareError(f"The {called or field} is over {limit} characters. Shorten it.", field)
+    return cleaned or None
+
+
+def visible(text: str) -> str:
+    """Without the marks that a keyboard adds unseen, such as that for right-to-left."""
+    return "".join(char for char in text if unicodedata.category(char) != "Cf")

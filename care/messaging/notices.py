@@ -1,15 +1,15 @@
 """News that needs no acknowledging, sent at once or kept for a daily digest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
 from care.core.transactions import Tx, claiming
 from care.messaging import destinations, outbox
 from care.messaging.messages import Message, lines, paragraphs
-from db.models import Clinician, Notice, Patient, Priority
+from db.models import Clinician, Destination, Notice, Patient, Priority
 from locales.phrases import clinician as say
 
 # Bad news never waits for a digest.
@@ -22,20 +22,13 @@ FOR_ADMINISTRATORS = frozenset({"erasure", "no-wording"})
 def notify(tx: Tx, patient: Patient, kinds: Sequence[str], body: Callable[[Clinician], str]) -> None:
     reader = _reader(tx, patient.clinician)
     if FOR_ADMINISTRATORS.issuperset(kinds) and not destinations.is_reachable(tx, reader):
-        administrators = tx.all(
-            select(Clinician).filter_by(admin=True, removed_at=None).order_by(Clinician.id)
-        )
-        reader = next((one for one in administrators if destinations.is_reachable(tx, one)), reader)
+        reader = next(_reachable_administrators(tx), reader)
     topics = ", ".join(say.TOPICS[kind](reader.language) for kind in kinds)
     title = say.NOTICE_HEADING(reader.language, code=patient.code, topics=topics)
     text = lines(title, body(reader))
-    waits = reader.digest_time is not None and ROUTINE.issuperset(kinds) and not patient.last_answers_suicidal
-    held_for = reader.id if waits else None
-    tx.session.add(
-        Notice(patient=patient, kinds=list(kinds), text=text, created_at=tx.now, held_for=held_for)
-    )
-    if not waits:
-        _send(tx, reader, Message(text, language=reader.language, title=title), patient.id)
+    notice = Notice(patient=patient, kinds=list(kinds), text=text, created_at=tx.now)
+    tx.session.add(notice)
+    _send_or_hold(tx, notice, reader)
 
 
 def tell(tx: Tx, patient: Patient, event: str, **values: object) -> None:
@@ -43,9 +36,31 @@ def tell(tx: Tx, patient: Patient, event: str, **values: object) -> None:
 
     def body(reader: Clinician) -> str:
         caution = say.RECENTLY_SUICIDAL(reader.language) if patient.last_answers_suicidal else None
-        return lines(say.EVENTS[event](reader.language, **values), caution)
+        watch = say.WATCHED(reader.language) if patient.watched_since else None
+        return lines(say.EVENTS[event](reader.language, **values).strip(), caution, watch)
 
     notify(tx, patient, [event], body)
+
+
+def pass_on(tx: Tx, which: ColumnElement[bool]) -> None:
+    """Notices that wait for a digest go to whoever reads their patient's news now."""
+    for notice in tx.all(select(Notice).where(Notice.held_for.is_not(None), which).order_by(Notice.id)):
+        _send_or_hold(tx, notice, _reader(tx, notice.patient.clinician))
+
+
+def mark_failing(tx: Tx, destination: Destination, error: str) -> None:
+    """The first time, its owner is told by another way or, failing that, someone who can mend it."""
+    was_working, destination.failure, owner = destination.failure is None, error, destination.clinician
+    nearest = (one for one in (owner, owner and owner.backup) if one and destinations.is_reachable(tx, one))
+    if was_working and (reader := next(nearest, None) or next(_reachable_administrators(tx), None)):
+        language = reader.language
+        name, kind = owner.name if owner else say.ON_CALL(language), destinations.describe(destination)
+        message = Message(
+            say.DESTINATION_FAILING(language, name=name, kind=kind, error=error), language=language
+        )
+        for other in destinations.of(tx, reader):
+            if other.failure is None:
+                outbox.to_destination(tx, other, message, Priority.NOTICE)
 
 
 def newest(tx: Tx, patient: Patient | None, limit: int) -> list[Notice]:
@@ -75,7 +90,7 @@ def send_due_digests(tx: Tx, limit: int) -> int:
     return len(due)
 
 
-def send_digest(tx: Tx, clinician: Clinician, to: Clinician | None = None) -> None:
+def send_digest(tx: Tx, clinician: Clinician) -> None:
     held = tx.all(
         select(Notice).where(Notice.held_for == clinician.id).order_by(Notice.patient_id, Notice.id)
     )
@@ -85,7 +100,23 @@ def send_digest(tx: Tx, clinician: Clinician, to: Clinician | None = None) -> No
         notice.held_for = None
     title = say.DIGEST(clinician.language, count=len(held))
     text = paragraphs(title, *(notice.text for notice in held))
-    _send(tx, _reader(tx, to or clinician), Message(text, language=clinician.language, title=title), None)
+    _send(tx, _reader(tx, clinician), Message(text, language=clinician.language, title=title), None)
+
+
+def _send_or_hold(tx: Tx, notice: Notice, reader: Clinician) -> None:
+    patient = notice.patient
+    is_routine = ROUTINE.issuperset(notice.kinds) and not (
+        patient.last_answers_suicidal or patient.watched_since
+    )
+    notice.held_for = reader.id if is_routine and reader.digest_time is not None else None
+    if notice.held_for is None:
+        title = notice.text.partition("\n")[0]
+        _send(tx, reader, Message(notice.text, language=reader.language, title=title), patient.id)
+
+
+def _reachable_administrators(tx: Tx) -> Iterator[Clinician]:
+    everyone = tx.all(select(Clinician).filter_by(admin=True, removed_at=None).order_by(Clinician.id))
+    return (one for one in everyone if destinations.is_reachable(tx, one))
 
 
 def _reader(tx: Tx, clinician: Clinician) -> Clinician:

@@ -6,9 +6,11 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, insert, update
 
+from care.core import tokens
 from care.core.transactions import Tx
-from care.messaging.messages import Message
-from db.models import Channel, Delivery, DeliveryOutcome, Destination, Patient, Priority
+from care.messaging.messages import Message, paragraphs
+from db.models import Channel, Delivery, DeliveryOutcome, Destination, Patient, Priority, TokenKind
+from locales.phrases import patient as say
 
 _INSERT = insert(Delivery)
 
@@ -34,6 +36,17 @@ def to_patient(
         queue(tx, patient.channel, patient.address, message, priority, **about)
 
 
+def call_to_browser(tx: Tx, patient: Patient, text: str, priority: Priority, **about: Any) -> bool:
+    """A browser shows nothing until it is opened, so this sends a link to it. False if there is no address."""
+    if not patient.notify_url:
+        return False
+    language = patient.language or "en"
+    link = f"{tx.policy.public_url}/open/{tokens.issue(tx, TokenKind.CHAT_LINK, patient_id=patient.id)}"
+    message = Message(paragraphs(text, link), language=language, title=say.WEB_TITLE(language))
+    queue(tx, Channel.APPRISE, patient.notify_url, message, priority, patient_id=patient.id, **about)
+    return True
+
+
 def to_destination(
     tx: Tx, destination: Destination, message: Message, priority: Priority, **about: Any
 ) -> None:
@@ -41,7 +54,7 @@ def to_destination(
         tx,
         destination.channel,
         destination.address,
-        message,
+        replace(message, topic=destination.topic),
         priority,
         destination_id=destination.id,
         **about,

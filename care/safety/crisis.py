@@ -5,12 +5,13 @@ from dataclasses import asdict, replace
 from care.core import audit
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.messaging.messages import lines
+from care.messaging.messages import lines, typed_text
 from locales.crisis import CrisisLines, shipped_lines
 from locales.phrases import patient as say
 from locales.places import parse_country
 
 MAX_CONTACT = 300
+MAX_PROCEDURE = 2000
 
 
 def clinic_country(tx: Tx) -> str | None:
@@ -55,6 +56,16 @@ def set_clinic(tx: Tx, country: str | None, contact: str | None) -> None:
     code = parse_country(country) if country else None
     tx.set_option("clinic", {"country": code, "contact": _checked(contact or "", "contact") or None})
     audit.record(tx, "set clinic contact")
+
+
+def procedure(tx: Tx) -> str | None:
+    """What the clinic wants a clinician to do about a sign of danger."""
+    return tx.option("procedure").get("text")
+
+
+def set_procedure(tx: Tx, text: str) -> None:
+    tx.set_option("procedure", {"text": typed_text(text, "procedure", MAX_PROCEDURE)})
+    audit.record(tx, "set procedure")
 
 
 def _checked(text: str, field: str) -> str:

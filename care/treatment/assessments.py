@@ -6,11 +6,9 @@ from sqlalchemy import bindparam, select
 
 from care.core.transactions import Tx
 from care.messaging import notices, outbox
-from care.safety.alerts import raising
+from care.safety.alerts import history, raising
 from care.treatment import results
 from db.models import (
-    Alert,
-    AlertEvent,
     AlertKind,
     Assessment,
     Cause,
@@ -27,6 +25,7 @@ from instruments import Instrument
 ASKED_BY_THE_CLINIC = (Origin.SCHEDULE, Origin.CLINIC)
 FAIR_CHANCE = timedelta(minutes=15)  # A prompt that arrives with less time left cannot be missed.
 
+_SILENCES = (Cause.SILENCE, Cause.WATCHED_SILENCE)
 _OPEN = select(Assessment).where(
     Assessment.patient_id == bindparam("patient"),
     Assessment.expires_at.is_not(None),
@@ -129,13 +128,16 @@ def _could_be_answered(tx: Tx, assessment: Assessment) -> bool:
 
 
 def _count_miss(tx: Tx, missed: Assessment) -> None:
-    """Someone who has answered another form since this prompt is not silent."""
+    """Someone who has answered another form since this prompt is not silent. On watch, that is no excuse."""
     patient, since = missed.patient, missed.sent_at or missed.due_at
+    if patient.watched_since:
+        raising.raise_alert(tx, patient, AlertKind.SILENCE, Urgency.REVIEW, Cause.WATCHED_SILENCE)
     later = tx.all(_STARTED_SINCE, patient=patient.id, since=since, due_after=since - _LONGEST_WAIT)
     if any(one.answer_log for one in later):
         return
     patient.missed_in_row += 1
-    if patient.last_answers_suicidal and (patient.missed_in_row == 1 or _has_new_thoughts(tx, patient)):
+    follows_thoughts = patient.last_answers_suicidal and not patient.watched_since
+    if follows_thoughts and (patient.missed_in_row == 1 or _has_new_thoughts(tx, patient)):
         raising.raise_alert(tx, patient, AlertKind.SILENCE, Urgency.REVIEW, Cause.SILENCE)
     if patient.missed_in_row == tx.policy.missed_limit:
         notices.tell(tx, patient, "silence", count=patient.missed_in_row)
@@ -143,7 +145,5 @@ def _count_miss(tx: Tx, missed: Assessment) -> None:
 
 def _has_new_thoughts(tx: Tx, patient: Patient) -> bool:
     """A paper form, a rating or a tap on a closed question can bring them without ending a run of misses."""
-    causes = AlertEvent.kind.in_([Cause.ANSWER, Cause.LATE_ANSWER, Cause.SILENCE])
-    theirs = select(AlertEvent).join(Alert).where(Alert.patient_id == patient.id, causes)
-    latest = tx.first(theirs.order_by(AlertEvent.id.desc()))
-    return latest is None or latest.kind != Cause.SILENCE
+    latest = tx.first(history.of_patient(patient, Cause.ANSWER, Cause.LATE_ANSWER, *_SILENCES))
+    return latest is None or latest.kind not in _SILENCES

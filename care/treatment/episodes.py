@@ -6,9 +6,8 @@ from sqlalchemy import select
 
 from care.core import audit
 from care.core.clock import zone_of
-from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.messaging.messages import storable
+from care.messaging.messages import typed_text
 from db.models import Episode, Patient
 from instruments import REVIEW_WEEKS
 
@@ -27,9 +26,8 @@ def current(tx: Tx, patient: Patient) -> Episode | None:
     return tx.first(select(Episode).filter_by(patient_id=patient.id, ended_at=None))
 
 
-def holding(tx: Tx, patient: Patient, moment: datetime) -> Episode:
-    """The episode of a result. The first episode begins with the first result."""
-    episodes = of(tx, patient)
+def holding(tx: Tx, patient: Patient, moment: datetime, episodes: list[Episode]) -> Episode:
+    """The episode of a result, among all of theirs. The first begins with the first result, and joins the list."""
     if begun := [episode for episode in episodes if episode.started_at <= moment]:
         return begun[-1]
     if episodes and not episodes[0].restarted:
@@ -38,15 +36,14 @@ def holding(tx: Tx, patient: Patient, moment: datetime) -> Episode:
     else:
         ended_at = episodes[0].started_at if episodes else None
         first = tx.add(Episode(patient_id=patient.id, started_at=moment, ended_at=ended_at))
+        episodes.insert(0, first)
     plan_review(first, patient, tx.now)
     return first
 
 
 def restart(tx: Tx, patient: Patient, note: str | None = None) -> Episode:
     """Treatment has changed: the next result is the new baseline, and the weeks count from now."""
-    note = storable(note or "").strip() or None
-    if note and len(note) > MAX_NOTE:
-        raise CareError(f"The note is over {MAX_NOTE} characters. Shorten it.", "note")
+    note = typed_text(note, "note", MAX_NOTE)
     if ending := current(tx, tx.lock(patient)):
         ending.ended_at, ending.review_week, ending.review_by = tx.now, None, None
     episode = tx.add(Episode(patient_id=patient.id, started_at=tx.now, restarted=True, note=note))

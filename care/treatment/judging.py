@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete, select
+from sqlalchemy import select
 
 import instruments
 from care.catalog import definitions
@@ -31,15 +31,27 @@ class _Judged:
     judgement: instruments.Judgement
 
 
-def judge(tx: Tx, assessment: Assessment, tell: bool = True) -> None:
+class Ledger:
+    """What judging reads of one patient, fetched once however many results are judged."""
+
+    def __init__(self, tx: Tx, patient: Patient) -> None:
+        self.episodes = episodes.of(tx, patient)
+        theirs = select(Course).where(Course.episode_id.in_([one.id for one in self.episodes]))
+        self.courses = {(one.episode_id, one.instrument, one.recall): one for one in tx.all(theirs)}
+        self.thresholds: dict[tuple[str, str], instruments.Thresholds] = {}
+        self.standard_standing: dict[int, Standing | None] = {}  # By episode.
+
+
+def judge(tx: Tx, assessment: Assessment, ledger: Ledger, tell: bool = True) -> None:
+    """The result must be later than all that were judged before it."""
     patient, at = assessment.patient, assessment.completed_at or tx.now
     leading, contained = readings(tx, assessment)
     if not leading and not contained:
         return
-    episode = episodes.holding(tx, patient, at)
+    episode = episodes.holding(tx, patient, at, ledger.episodes)
     assessment.episode_id = episode.id
-    main = [_advance(tx, assessment, episode, reading, measured=True) for reading in leading]
-    rest = [_advance(tx, assessment, episode, reading, measured=False) for reading in contained]
+    main = [_advance(tx, ledger, assessment, episode, reading, measured=True) for reading in leading]
+    rest = [_advance(tx, ledger, assessment, episode, reading, measured=False) for reading in contained]
     flags = [flag for one in main for flag in one.judgement.flags]
     # A shorter form speaks up only where the clinic follows it in its own right.
     news = [one for one in main + rest if one.judgement.notices and one.course.measured]
@@ -47,11 +59,12 @@ def judge(tx: Tx, assessment: Assessment, tell: bool = True) -> None:
     review = None
     if main and assessment.recall == Recall.STANDARD:
         _update_standing(patient, assessment, main[0], episode)
+        ledger.standard_standing[episode.id] = _standing(flags)
         is_due = tell and episodes.is_review_due(episode, patient, at)
         if is_due and not _fuller_than(tx, episode, main[0].reading, at):
             review = _review(tx, episode, patient, main[0].reading, at)
     elif main:
-        _note_worsening(tx, patient, flags, episode)
+        _note_worsening(tx, ledger, patient, flags, episode)
     if review:
         flags.append(TREATMENT_REVIEW)
         kinds.append(TREATMENT_REVIEW)
@@ -60,17 +73,6 @@ def judge(tx: Tx, assessment: Assessment, tell: bool = True) -> None:
     if tell and kinds:
         shown = [(one.reading, one.judgement.notices) for one in main + rest if one in main or one in news]
         _tell(tx, assessment, list(dict.fromkeys(kinds)), shown, review)
-
-
-def rebuild(tx: Tx, patient: Patient, tell_of: Assessment | None = None) -> None:
-    """Judge the whole history again, in order, after a result from the past. Old results page nobody."""
-    own_episodes = select(Episode.id).where(Episode.patient_id == patient.id)
-    tx.session.execute(delete(Course).where(Course.episode_id.in_(own_episodes)))
-    finished = select(Assessment).where(
-        Assessment.patient_id == patient.id, Assessment.completed_at.is_not(None)
-    )
-    for assessment in tx.all(finished.order_by(Assessment.completed_at, Assessment.id)):
-        judge(tx, assessment, tell=assessment is tell_of)
 
 
 def review_due(tx: Tx, limit: int) -> int:
@@ -151,11 +153,19 @@ def readings(tx: Tx, assessment: Assessment) -> tuple[list[Reading], list[Readin
     return outermost, [one for one in derived if one not in outermost]
 
 
-def _advance(tx: Tx, assessment: Assessment, episode: Episode, reading: Reading, measured: bool) -> _Judged:
-    series = {"episode_id": episode.id, "instrument": reading.instrument.id, "recall": assessment.recall}
-    course = tx.first(select(Course).filter_by(**series)) or tx.add(Course(**series))
+def _advance(
+    tx: Tx, ledger: Ledger, assessment: Assessment, episode: Episode, reading: Reading, measured: bool
+) -> _Judged:
+    instrument = reading.instrument
+    series, version = (episode.id, instrument.id, assessment.recall), (instrument.id, instrument.version)
+    if series not in ledger.courses:
+        ledger.courses[series] = tx.add(
+            Course(episode_id=episode.id, instrument=instrument.id, recall=assessment.recall)
+        )
+    if version not in ledger.thresholds:
+        ledger.thresholds[version] = definitions.thresholds(tx, instrument)
+    course, thresholds = ledger.courses[series], ledger.thresholds[version]
     before = instruments.Course(**{name: getattr(course, name) for name in _COURSE_FIELDS})
-    thresholds = definitions.thresholds(tx, reading.instrument)
     at = assessment.completed_at or tx.now
     judgement = instruments.judge(before, reading.total, at, thresholds, assessment.recall == Recall.STANDARD)
     for name in _COURSE_FIELDS:
@@ -178,14 +188,17 @@ def _update_standing(patient: Patient, assessment: Assessment, judged: _Judged, 
         patient.standing = _standing(flags)
 
 
-def _note_worsening(tx: Tx, patient: Patient, flags: list[str], episode: Episode) -> None:
+def _note_worsening(tx: Tx, ledger: Ledger, patient: Patient, flags: list[str], episode: Episode) -> None:
     """Of a patient's standing, a result about today can show only this."""
     if episode.ended_at or patient.standing == Standing.RELAPSE:
         return
     if Standing.WORSENING in flags:
         patient.standing = Standing.WORSENING
     elif patient.standing == Standing.WORSENING:
-        patient.standing = next((_standing(one.flags) for one in _standard_results(tx, episode)), None)
+        if episode.id not in ledger.standard_standing:
+            newest = (_standing(one.flags) for one in _standard_results(tx, episode))
+            ledger.standard_standing[episode.id] = next(newest, None)
+        patient.standing = ledger.standard_standing[episode.id]
 
 
 def _standing(flags: Collection[str]) -> Standing | None:

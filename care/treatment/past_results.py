@@ -1,23 +1,24 @@
 """Bringing past results into patients' records. They page nobody, and are sent nowhere."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
 from itertools import pairwise
+from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import insert, select
+from sqlalchemy import func, insert, select
 
 from care.core import audit
+from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.treatment import episodes, judging
-from db.models import Assessment, Episode, Origin, Patient, Status
+from care.treatment import episodes, rejudging
+from db.models import Assessment, Batch, Episode, Origin, Patient, Status
 
 # A day with no time is kept at the hour that is furthest from any other day.
 MIDDAY = time(12)
-# How many results are judged before others get their turn to write. A suicide answer may be waiting.
-_JUDGED_AT_ONCE = 300
+_WORK_FOR_A_PATIENT = 20  # Before their first result, counted in results.
 _BATCH = 500
 
 
@@ -73,45 +74,70 @@ def baselines_moved(tx: Tx, pasts: Iterable[Past]) -> list[str]:
     return moved
 
 
-def lock_patients(tx: Tx, pasts: Iterable[Past]) -> None:
-    if not tx.database.embedded:
-        for patient_id in sorted({past.patient.id for past in pasts}):
-            tx.lock(tx.session.get_one(Patient, patient_id))
-
-
-def store(tx: Tx, pasts: list[Past]) -> None:
-    """Then call `judge_some` until nobody is left."""
+def stage(tx: Tx, pasts: Sequence[Past], batch_id: int) -> None:
     if not pasts:
         return
+    patient_ids = {past.patient.id for past in pasts}
+    present = select(Patient.id).where(Patient.id.in_(patient_ids)).with_for_update(read=True, key_share=True)
+    if gone := patient_ids - set(tx.session.scalars(present)):
+        line = next(past.line for past in pasts if past.patient.id in gone)
+        raise CareError(f"The patient in row {line} has just been erased, so nothing was imported.")
     given = {name for past in pasts for name in vars(past.result)} & set(Assessment.__table__.columns.keys())
-    rows = [{name: getattr(past.result, name) for name in given} for past in pasts]
+    rows = [{name: getattr(past.result, name) for name in given} | {"batch_id": batch_id} for past in pasts]
     tx.session.connection().execute(insert(Assessment), rows)
-    for patient_id, theirs in _by_patient(pasts).items():
-        if restarts := {past.restarted_at for past in theirs if past.restarted_at}:
-            _restore_episodes(tx, tx.session.get_one(Patient, patient_id), restarts)
-        audit.record(tx, "import results", theirs[0].patient, f"{len(theirs)} added")
+
+
+def work_after(pasts: Iterable[Past], unjudged_ids: Iterable[int]) -> dict[str, Any]:
+    """What `judge_some` needs, beyond the batch's own rows."""
+    restarts = {
+        str(patient_id): sorted(moment.isoformat() for moment in moments)
+        for patient_id, theirs in _by_patient(pasts).items()
+        if (moments := {past.restarted_at for past in theirs if past.restarted_at})
+    }
+    return {"restarts": restarts, "also": sorted(unjudged_ids)}
 
 
 def unjudged(tx: Tx) -> list[int]:
-    """The patients whose baselines do not count all their totals yet, from this import or an interrupted one."""
+    """The patients whose baselines do not count all their totals, as an interrupted import can leave them."""
     waiting = select(Assessment.patient_id).where(
         Assessment.episode_id.is_(None),
         Assessment.completed_at.is_not(None),
         Assessment.status == Status.COMPLETE,
+        Assessment.batch_id.is_(None),
     )
     return sorted(tx.session.scalars(waiting.distinct()))
 
 
-def judge_some(tx: Tx, patient_ids: list[int]) -> list[int]:
-    """Returns those who are left."""
-    judged = 0
-    for done, patient_id in enumerate(patient_ids):
-        if judged >= _JUDGED_AT_ONCE:
-            return patient_ids[done:]
-        if patient := tx.get(Patient, patient_id):
-            judging.rebuild(tx, tx.lock(patient))
-            judged += len(tx.session.scalars(select(Assessment.id).filter_by(patient_id=patient_id)).all())
-    return []
+def judge_some(tx: Tx, batch: Batch, size: int) -> bool:
+    """Finishes an import, patient by patient."""
+    work = batch.work or {}
+    while size > 0:
+        patient = tx.get(Patient, batch.done_up_to)
+        if not (patient and patient.rejudging):
+            if (following := _next_patient(tx, batch)) is None:
+                return False
+            batch.done_up_to, patient = following, tx.get(Patient, following)
+            if patient:
+                _take_up(tx, tx.lock(patient), batch, work["restarts"].get(str(following), ()))
+        size -= _WORK_FOR_A_PATIENT + (rejudging.go_on(tx, tx.lock(patient)) if patient else 0)
+    return True
+
+
+def _next_patient(tx: Tx, batch: Batch) -> int | None:
+    imported = select(func.min(Assessment.patient_id)).where(
+        Assessment.batch_id == batch.id, Assessment.patient_id > batch.done_up_to
+    )
+    also = (one for one in (batch.work or {})["also"] if one > batch.done_up_to)
+    return min(filter(None, (tx.session.connection().scalar(imported), next(also, None))), default=None)
+
+
+def _take_up(tx: Tx, patient: Patient, batch: Batch, restarts: Sequence[str]) -> None:
+    if restarts:
+        _restore_episodes(tx, patient, set(map(datetime.fromisoformat, restarts)))
+    added = select(func.count(Assessment.id)).filter_by(batch_id=batch.id, patient_id=patient.id)
+    if count := tx.session.connection().scalar(added):
+        audit.record(tx, "import results", patient, f"{count} added")
+    rejudging.begin(tx, patient)
 
 
 def _by_patient(pasts: Iterable[Past]) -> dict[int, list[Past]]:

@@ -12,7 +12,7 @@ from care.core import audit
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.safety.alerts import raising
-from care.treatment import fhir_queue, judging
+from care.treatment import fhir_queue, rejudging
 from care.treatment.result_texts import TOO_FAST
 from db.models import Assessment, Clinician, Origin, Patient, Recall, Status
 from instruments import Instrument
@@ -28,7 +28,7 @@ def finish(tx: Tx, assessment: Assessment) -> None:
     elapsed = tx.now - (assessment.started_at or tx.now)
     if assessment.rater_id is None and elapsed < FASTEST_PER_QUESTION * len(assessment.answer_log):
         assessment.flags = [*assessment.flags, TOO_FAST]
-    judging.judge(tx, assessment)
+    rejudging.take_in(tx, assessment)
     fhir_queue.queue(tx, assessment)
 
 
@@ -89,7 +89,7 @@ def enter(
         if item.is_safety:
             raising.for_answer(tx, assessment, item, answers.get(item.id), before=None)
     score(tx, assessment)
-    judging.rebuild(tx, patient, tell_of=assessment)
+    rejudging.take_in(tx, assessment, may_be_old=True)
     fhir_queue.queue(tx, assessment)
     audit.record(tx, "enter result", patient, instrument.id)
     return assessment

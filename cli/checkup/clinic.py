@@ -107,11 +107,11 @@ def _cover(tx: Tx, uses_telegram: bool) -> Iterator[Finding]:
             instead = f", so alerts go to {backup.name}" if backup and is_covered and codes else ""
             yield verdict("clinicians", f"{name} cannot be reached{about}{instead}. {link_them}")
         elif any(one.failure for one in destinations.of(tx, clinician)):
-            yield warning(
+            yield failed(
                 "clinicians", f'A destination of {name} is failing. Run: moodline clinician test "{name}"'
             )
     if any(one.failure for one in destinations.of(tx, None)):
-        yield warning("clinicians", "An on-call destination is failing. Run: moodline on-call test")
+        yield failed("clinicians", "An on-call destination is failing. Run: moodline on-call test")
 
 
 def _set_aside(count: int) -> Finding:

@@ -1,15 +1,23 @@
 """All that a server does when its time comes, and how often it looks."""
 
+from functools import partial
+
 from care.catalog import added_languages
-from care.core import leases
+from care.core import batches, leases
 from care.core.transactions import Tx
 from care.messaging import notices
-from care.safety.alerts import escalation
-from care.treatment import judging
+from care.safety.alerts import escalation, follow_up
+from care.treatment import judging, past_results, rejudging
 from clinic.people import privacy
-from delivery import health_checks
-from scheduler import prompts, slots
+from db.models import BatchKind
+from delivery import apprise_sender, health_checks
+from scheduler import bulk_sending, prompts, slots
 from scheduler.loop import Job, Task
+
+_FINISHERS: dict[BatchKind, batches.Finisher] = {
+    BatchKind.RESULTS: past_results.judge_some,
+    BatchKind.SEND: bulk_sending.prompt_some,
+}
 
 
 def _mark_alive(tx: Tx, _: int) -> int:
@@ -33,8 +41,17 @@ def _in_turn(first: Task, second: Task) -> Task:
 
 
 JOBS = (
-    Job("escalate", 0.5, (escalation.escalate_due,)),
+    Job("escalate", 0.5, (escalation.escalate_due, follow_up.follow_up_due)),
     Job("prompt", 0.5, (_in_turn(prompts.wake_due, slots.open_due), _mark_alive)),
-    Job("review", 1, (_in_turn(judging.review_due, notices.send_due_digests), _refresh_languages)),
+    Job(
+        "review",
+        1,
+        (
+            _in_turn(judging.review_due, notices.send_due_digests),
+            _refresh_languages,
+            apprise_sender.load_if_needed,
+        ),
+    ),
+    Job("finish", 1, (partial(batches.finish_abandoned, finishers=_FINISHERS), rejudging.go_on_with_any)),
     Job("purge", 600, (privacy.purge,), batch=500),
 )

@@ -32,6 +32,8 @@ from delivery.presence import Presence
 from scheduler import loop
 from web.app import create_app
 
+_FORGET_EVERY_SECONDS = 600
+
 log = logging.getLogger(__name__)
 
 
@@ -85,7 +87,7 @@ async def run(
         presence = Presence(db_thread.beside())
         senders = _senders(settings, clinic)
         dispatcher = Dispatcher(db_thread.beside(), presence, senders, settings.send_rate)
-        parts = [presence.run(), dispatcher.run()]
+        parts = [presence.run(), dispatcher.run(), _forget_deleted(clinic)]
         if settings.token and settings.bot_id:
             bot = await cleanup.enter_async_context(connected(settings.token, settings.telegram_api))
             senders[Channel.TELEGRAM] = partial(telegram_sender.send, bot, clinic)
@@ -159,6 +161,14 @@ async def _run_until(
             raise CommandError(
                 "Moodline has stopped on the fault logged above. What it had stored is safe: start it again."
             ) from error
+
+
+async def _forget_deleted(clinic: Clinic) -> None:
+    """An erasure cannot, while an export is reading."""
+    while True:
+        await asyncio.sleep(_FORGET_EVERY_SECONDS)
+        with suppress(StorageError):
+            await asyncio.to_thread(clinic.database.forget_deleted)
 
 
 async def _wait(stop: asyncio.Event) -> None:

@@ -12,6 +12,7 @@ Code = Annotated[
 ]
 AnyCode = Annotated[str | None, typer.Argument(metavar="[CODE]", help="Only this patient.")]
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The clinician's name.")]
+Author = Annotated[str, typer.Option("--by", metavar="NAME", help="The clinician who signs it.")]
 InstrumentId = Annotated[
     str, typer.Argument(metavar="INSTRUMENT", help="Such as qids-sr16. See moodline instruments.")
 ]

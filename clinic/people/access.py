@@ -1,12 +1,17 @@
-"""Who may see whom: their own patients, those they back up, and any whose open alert has reached them."""
+"""Who may see whom: their own patients, those they back up, and any whose open alert has lately reached them."""
+
+from datetime import timedelta
 
 from sqlalchemy import ColumnElement, or_, select
 
 from care.core import audit
 from care.core.transactions import Tx
 from care.messaging import destinations
+from care.safety.alerts import handling
 from care.safety.alerts.escalation import EVERYONE
 from db.models import Alert, AlertEvent, Cause, Clinician, Patient, Step
+
+REACH_LAPSES_AFTER = timedelta(days=1)  # For a colleague who did not take the alert.
 
 
 def in_caseload(clinician: Clinician) -> ColumnElement[bool]:
@@ -16,26 +21,33 @@ def in_caseload(clinician: Clinician) -> ColumnElement[bool]:
     return Patient.clinician_id.in_(covered)
 
 
-def has_reached(clinician: Clinician) -> ColumnElement[bool]:
+def has_reached(tx: Tx, clinician: Clinician) -> ColumnElement[bool]:
     """A condition on alerts."""
     event = select(AlertEvent.id).where(
         AlertEvent.alert_id == Alert.id,
         AlertEvent.clinician_id == clinician.id,
         AlertEvent.kind.in_([Step.DELIVERED, Step.ACKNOWLEDGED, Cause.TEST]),
+        (AlertEvent.at > tx.now - REACH_LAPSES_AFTER) | Alert.patient_id.is_(None),
     )
     own = select(Patient.id).where(Patient.id == Alert.patient_id, in_caseload(clinician)).correlate(Alert)
     calls_everyone = (Alert.step >= EVERYONE) & Alert.acknowledged_at.is_(None)
-    return or_(calls_everyone, own.exists(), event.exists())
+    return or_(calls_everyone, Alert.holder_id == clinician.id, own.exists(), event.exists())
 
 
 def open_alerts(tx: Tx, clinician: Clinician) -> list[Alert]:
-    """Those that nobody has acknowledged come first, the urgent before the rest, the oldest first."""
-    order = (Alert.acknowledged_at.is_not(None), Alert.urgency.desc(), Alert.id)
-    return tx.all(select(Alert).where(Alert.resolved_at.is_(None), has_reached(clinician)).order_by(*order))
+    """Those that wait for someone come first, the urgent before the rest, the oldest first."""
+    order = (Alert.follow_up_at.is_not(None), Alert.urgency.desc(), Alert.id)
+    return tx.all(
+        select(Alert).where(Alert.resolved_at.is_(None), has_reached(tx, clinician)).order_by(*order)
+    )
+
+
+def booked_attempts(tx: Tx, clinician: Clinician) -> list[Alert]:
+    return tx.all(handling.booked().join(Patient).where(in_caseload(clinician)))
 
 
 def may_handle(tx: Tx, clinician: Clinician, alert: Alert) -> bool:
-    reached = tx.first(select(Alert).where(Alert.id == alert.id, has_reached(clinician)))
+    reached = tx.first(select(Alert).where(Alert.id == alert.id, has_reached(tx, clinician)))
     return reached is not None and not destinations.is_the_patient(tx, clinician, alert.patient)
 
 
@@ -55,8 +67,16 @@ def admit(tx: Tx, clinician: Clinician, patient: Patient, action: str) -> bool:
     if is_own(clinician, patient):
         audit.record(tx, action, patient)
         return True
-    still_open = select(Alert).where(Alert.patient_id == patient.id, Alert.resolved_at.is_(None))
-    alert = tx.first(still_open.where(has_reached(clinician)))
+    alert = _way_in(tx, clinician, patient)
     if alert:
         audit.record(tx, action, patient, f"not their patient: through alert #{alert.id}")
     return alert is not None
+
+
+def may_see(tx: Tx, clinician: Clinician, patient: Patient) -> bool:
+    return is_own(clinician, patient) or _way_in(tx, clinician, patient) is not None
+
+
+def _way_in(tx: Tx, clinician: Clinician, patient: Patient) -> Alert | None:
+    still_open = select(Alert).where(Alert.patient_id == patient.id, Alert.resolved_at.is_(None))
+    return tx.first(still_open.where(has_reached(tx, clinician)))

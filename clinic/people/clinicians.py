@@ -1,22 +1,25 @@
 """The clinic's clinicians, and who covers for whom."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import time, timedelta
+from functools import partial
 from typing import Any
 
 from sqlalchemy import func, select
 
-from care.core import audit, names, tokens
+from care.core import audit, names, steps, tokens
 from care.core.errors import CareError, unknown
-from care.core.transactions import Tx
+from care.core.transactions import Clinic, Tx
 from care.messaging import addresses, destinations, notices
-from care.safety.alerts import escalation
+from care.safety.alerts import handing_over
 from clinic.people import patients
 from db.models import Channel, Clinician, Destination, Patient, Token, TokenKind
 from instruments import SCALES
 from locales.languages import parse_language
 from locales.phrases import clinician as say
 from locales.places import parse_zone
+
+_MOVED_AT_ONCE = 25
 
 
 def everyone(tx: Tx) -> list[Clinician]:
@@ -51,13 +54,13 @@ def add(
 
 def add_address(tx: Tx, clinician: Clinician | None, url: str) -> Destination:
     destination = destinations.add(tx, clinician, Channel.APPRISE, addresses.checked(tx.policy, url))
-    escalation.catch_up(tx, destination)
+    handing_over.catch_up(tx, destination)
     return destination
 
 
 def remove_destination(tx: Tx, destination: Destination) -> None:
     destinations.remove(tx, destination)
-    escalation.hand_over(tx)
+    handing_over.move_stranded(tx)
 
 
 def rename(tx: Tx, clinician: Clinician, name: str) -> None:
@@ -69,8 +72,10 @@ def rename(tx: Tx, clinician: Clinician, name: str) -> None:
 def set_backup(tx: Tx, clinician: Clinician, backup: Clinician | None) -> None:
     if backup is clinician:
         raise CareError(f"{clinician.name} cannot be their own backup. Name another clinician.", "backup")
-    clinician.backup = backup
-    escalation.hand_over(tx)
+    is_change, clinician.backup = backup is not clinician.backup, backup
+    for destination in destinations.of(tx, backup) if backup and is_change else ():
+        handing_over.catch_up(tx, destination, of=clinician)
+    handing_over.move_stranded(tx)
     _changed(tx, clinician, f"backup {backup.name if backup else 'none'}")
 
 
@@ -80,7 +85,9 @@ def set_away(tx: Tx, clinician: Clinician, away: bool) -> None:
     clinician.away = away
     _changed(tx, clinician, "away" if away else "back")
     if away:
-        escalation.hand_over(tx)
+        handing_over.clinician_left(tx, clinician)
+    for destination in () if away else destinations.of(tx, clinician):
+        handing_over.catch_up(tx, destination)
 
 
 def set_admin(tx: Tx, clinician: Clinician, admin: bool) -> None:
@@ -117,11 +124,23 @@ def set_preferences(
     _changed(tx, clinician, "preferences")
 
 
-def remove(tx: Tx, clinician: Clinician, successor: Clinician | None = None) -> list[str]:
-    """Returns the names of those who have lost their backup."""
-    clinician.away = True  # Written first, which holds the row against a patient being added meanwhile.
-    caseload = tx.all(select(Patient).where(Patient.clinician_id == clinician.id).order_by(Patient.id))
-    if caseload and successor in (None, clinician):
+def remove(clinic: Clinic, actor: str, clinician_id: int, successor_id: int | None = None) -> list[str]:
+    """Returns the names of those who have lost their backup. A large caseload moves first, in short steps."""
+    with clinic.read() as tx:
+        caseload = _caseload_to_move(tx, tx.session.get_one(Clinician, clinician_id), successor_id)
+    if caseload[_MOVED_AT_ONCE:]:
+        steps.through(
+            clinic, actor, caseload, partial(_move, former_id=clinician_id, successor_id=successor_id)
+        )
+    with clinic.write(actor) as tx:
+        return _remove(tx, tx.session.get_one(Clinician, clinician_id), successor_id)
+
+
+def _caseload_to_move(tx: Tx, clinician: Clinician, successor_id: int | None) -> list[int]:
+    caseload = list(
+        tx.session.scalars(select(Patient.id).filter_by(clinician_id=clinician.id).order_by(Patient.id))
+    )
+    if caseload and successor_id in (None, clinician.id):
         raise CareError(
             f"{clinician.name} still has {len(caseload)} patient(s), who would be left without a clinician. "
             "Name who takes them over (--transfer-to NAME).",
@@ -129,10 +148,18 @@ def remove(tx: Tx, clinician: Clinician, successor: Clinician | None = None) -> 
         )
     if len(everyone(tx)) > 1:
         _keep_an_administrator(tx, clinician)
-    for patient in caseload:
-        assert successor
-        patients.transfer(tx, patient, successor)
-    notices.send_digest(tx, clinician, to=successor)
+    return caseload
+
+
+def _move(tx: Tx, patient_ids: Sequence[int], former_id: int, successor_id: int | None) -> None:
+    for patient in filter(None, (tx.get(Patient, one) for one in patient_ids)):
+        if patient.clinician_id == former_id:
+            patients.transfer(tx, patient, tx.session.get_one(Clinician, successor_id))
+
+
+def _remove(tx: Tx, clinician: Clinician, successor_id: int | None) -> list[str]:
+    clinician.away = True  # Written first, which holds the row against a patient being added meanwhile.
+    _move(tx, _caseload_to_move(tx, clinician, successor_id), clinician.id, successor_id)
     uncovered = [one for one in everyone(tx) if one.backup is clinician]
     for one in uncovered:
         one.backup = None
@@ -145,7 +172,7 @@ def remove(tx: Tx, clinician: Clinician, successor: Clinician | None = None) -> 
         None,
         None,
     )
-    escalation.hand_over(tx)
+    handing_over.clinician_left(tx, clinician)
     audit.record(tx, "remove clinician", detail=clinician.name)
     return [one.name for one in uncovered]
 

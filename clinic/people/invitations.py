@@ -33,6 +33,10 @@ def for_patient(tx: Tx, patient: Patient) -> Invitation:
     tokens.revoke(tx, Token.kind == TokenKind.PATIENT_INVITATION, Token.patient_id == patient.id)
     if patient.state in (PatientState.WITHDRAWN, PatientState.DISCHARGED):
         patient.state = PatientState.INVITED
+    return first_for_patient(tx, patient)
+
+
+def first_for_patient(tx: Tx, patient: Patient) -> Invitation:
     audit.record(tx, "invite patient", patient)
     return _issue(tx, TokenKind.PATIENT_INVITATION, patient_id=patient.id)
 

@@ -8,11 +8,11 @@ from typing import Any
 from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import joinedload
 
-from care.core import audit, names, tokens
+from care.core import audit, batches, names, tokens
 from care.core.errors import CareError, unknown
 from care.core.transactions import Tx
-from care.messaging import addresses, destinations, notices, outbox
-from care.safety.alerts import escalation
+from care.messaging import addresses, notices, outbox
+from care.safety.alerts import handing_over, handling
 from care.treatment import assessments
 from db.models import (
     Channel,
@@ -31,6 +31,7 @@ from locales.places import parse_country, parse_zone
 from scheduler import prompts, schedules, timing
 
 CONSENTED = (PatientState.ACTIVE, PatientState.PAUSED)
+PHONE = re.compile(r"[+(]?\d[\d ()./–-]{3,30}( ?(x|ext\.?) ?\d{1,6})?|\(\+\d[\d ()./–-]{3,30}")
 _SUGGESTIONS = 2000
 
 _AT = select(Patient).where(Patient.channel == bindparam("channel"), Patient.address == bindparam("address"))
@@ -72,19 +73,25 @@ def has_consent(tx: Tx, patient: Patient) -> bool:
 
 def add(tx: Tx, code: str, clinician: Clinician, details: Mapping[str, str | None] | None = None) -> Patient:
     code = _free_code(tx, code)
-    _check_is_here(tx, clinician)
-    quiet_from, quiet_until = timing.QUIET_HOURS
-    patient = Patient(
-        code=code,
-        code_key=names.key(code),
-        clinician_id=clinician.id,
-        quiet_from=quiet_from,
-        quiet_until=quiet_until,
-        created_at=tx.now,
-    )
-    _set_details(tx, patient, details or {})
-    audit.record(tx, "add patient", tx.add(patient))
+    check_is_here(tx, clinician)
+    patient = tx.add(Patient(**columns_of_new(tx, code, clinician, details or {})))
+    audit.record(tx, "add patient", patient)
     return patient
+
+
+def columns_of_new(
+    tx: Tx, code: str, clinician: Clinician, details: Mapping[str, str | None]
+) -> dict[str, Any]:
+    """Checks all but whether the code is free, and stores nothing."""
+    code = names.checked(code, "code")
+    own = {"code": code, "code_key": names.key(code), "clinician_id": clinician.id, "created_at": tx.now}
+    return own | _columns(tx, {**details, "quiet": details.get("quiet") or ""})
+
+
+def taken(code: str) -> CareError:
+    return CareError(
+        f"There already is a patient {code}. For a new link: moodline patient invite {code}", "code"
+    )
 
 
 def edit(tx: Tx, patient: Patient, details: Mapping[str, str | None]) -> None:
@@ -99,7 +106,8 @@ def edit(tx: Tx, patient: Patient, details: Mapping[str, str | None]) -> None:
     for needed in ("language", "timezone"):
         if changes.get(needed) == "" and getattr(patient, needed):
             raise CareError(f"The {needed} can be changed, but not cleared.", needed)
-    _set_details(tx, patient, changes)
+    for name, value in _columns(tx, changes).items():
+        setattr(patient, name, value)
     if patient.timezone != zone:
         schedules.follow_patient(tx, patient)
     audit.record(tx, "edit patient", patient, ", ".join(changes))
@@ -108,12 +116,10 @@ def edit(tx: Tx, patient: Patient, details: Mapping[str, str | None]) -> None:
 def transfer(tx: Tx, patient: Patient, clinician: Clinician) -> None:
     if tx.lock(patient).clinician is clinician:
         return
-    _check_is_here(tx, clinician)
-    patient.clinician = clinician
+    check_is_here(tx, clinician)
+    former, patient.clinician = patient.clinician, clinician
     audit.record(tx, "transfer patient", patient, f"to {clinician.name}")
-    for destination in destinations.of(tx, clinician):
-        escalation.catch_up(tx, destination, patient)
-    escalation.hand_over(tx, patient)
+    handing_over.patient_moved(tx, patient, former)
 
 
 def set_paused(tx: Tx, patient: Patient, paused: bool) -> None:
@@ -146,6 +152,8 @@ def set_blocked(tx: Tx, patient: Patient, blocked: bool) -> None:
 def withdraw(tx: Tx, patient: Patient) -> None:
     _end_consent(tx, patient)
     _leave(tx, patient, PatientState.WITHDRAWN)
+    if not handling.open_for(tx, patient):
+        outbox.drop(tx, Delivery.patient_id == patient.id, Delivery.reply_id.is_not(None))
     audit.record(tx, "withdraw consent", patient)
     notices.tell(tx, patient, "withdrawn")
 
@@ -176,7 +184,7 @@ def request_erasure(tx: Tx, patient: Patient) -> None:
 
 def describe(patient: Patient) -> dict[str, Any]:
     plain = ("state", "language", "timezone", "country", "phone", "protocol", "channel")
-    times = ("created_at", "joined_at", "blocked_at", "erasure_requested_at")
+    times = ("created_at", "joined_at", "blocked_at", "erasure_requested_at", "watched_since")
     return {
         "code": patient.code,
         "clinician": patient.clinician.name,
@@ -206,35 +214,37 @@ def _leave(tx: Tx, patient: Patient, state: PatientState) -> None:
     tokens.revoke(tx, Token.patient_id == patient.id, Token.kind == TokenKind.PATIENT_INVITATION)
 
 
-def _check_is_here(tx: Tx, clinician: Clinician) -> None:
+def check_is_here(tx: Tx, clinician: Clinician) -> None:
     if tx.steady(clinician).removed_at:
         raise CareError(f"{clinician.name} has been removed. Name another clinician.", "clinician")
 
 
 def _free_code(tx: Tx, code: str) -> str:
     code = names.checked(code, "code")
-    if taken := with_code(tx, code):
-        raise CareError(
-            f"There already is a patient {taken.code}. For a new link: moodline patient invite {taken.code}",
-            "code",
-        )
+    if holder := with_code(tx, code):
+        raise taken(holder.code)
+    if not batches.free_code(tx, names.key(code)):
+        raise CareError(f"The code {code} is in a roster that is being imported just now.", "code")
     return code
 
 
-def _set_details(tx: Tx, patient: Patient, details: Mapping[str, str | None]) -> None:
+def _columns(tx: Tx, details: Mapping[str, str | None]) -> dict[str, Any]:
     parsers = {"language": parse_language, "timezone": parse_zone, "country": parse_country, "phone": _phone}
-    for name, parse in parsers.items():
-        if (value := details.get(name)) is not None:
-            setattr(patient, name, parse(value) if value.strip() else None)
+    found: dict[str, Any] = {
+        name: parse(value) if value.strip() else None
+        for name, parse in parsers.items()
+        if (value := details.get(name)) is not None
+    }
     if (url := details.get("notify")) is not None:
-        patient.notify_url = addresses.checked(tx.policy, url) if url.strip() else None
+        found["notify_url"] = addresses.checked(tx.policy, url) if url.strip() else None
     if (quiet := details.get("quiet")) is not None:
-        patient.quiet_from, patient.quiet_until = _quiet_hours(quiet) if quiet else timing.QUIET_HOURS
+        found["quiet_from"], found["quiet_until"] = _quiet_hours(quiet) if quiet else timing.QUIET_HOURS
+    return found
 
 
 def _phone(text: str) -> str:
     phone = " ".join(text.split())
-    if not re.fullmatch(r"[+(]?\d[\d ()./–-]{3,30}( ?(x|ext\.?) ?\d{1,6})?|\(\+\d[\d ()./–-]{3,30}", phone):
+    if not PHONE.fullmatch(phone):
         raise CareError(f"{phone[:40]!r} is not a phone number. Write it like +34 600 123 456.", "phone")
     return phone
 

@@ -1,12 +1,11 @@
-"""All that is held about a patient: handing it over, erasing it, and not keeping queues for long."""
+"""All that is held about a patient: handing it over, and not keeping queues for long."""
 
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, delete, or_, select
+from sqlalchemy import ColumnElement, Select, delete, select
 
 from care.core import audit
-from care.core.errors import CareError
 from care.core.leases import PROCESS
 from care.core.transactions import Tx
 from care.safety.alerts import handling
@@ -14,7 +13,6 @@ from care.treatment import episodes, results
 from clinic.people import patients
 from db.models import (
     Alert,
-    Assessment,
     Base,
     Channel,
     Consent,
@@ -25,8 +23,8 @@ from db.models import (
     Notice,
     Patient,
     PatientMessage,
+    SafetyPlan,
     Schedule,
-    Status,
     Token,
     Update,
 )
@@ -37,14 +35,19 @@ KEEP_WEB_CHAT = timedelta(days=7)
 _NEVER_EXPORTED = {"digest", "claimed_by"}
 
 
+def note_export(tx: Tx, patient: Patient) -> None:
+    audit.record(tx, "export patient", patient)
+
+
 def export(tx: Tx, patient: Patient) -> dict[str, Any]:
+    """It only reads, since a record can be long. Commit `note_export` first."""
+
     def rows(query: Select[Any]) -> list[dict[str, Any]]:
         return [_columns(row) for row in tx.all(query)]
 
     def theirs(model: Any) -> list[dict[str, Any]]:
         return rows(select(model).where(model.patient_id == patient.id).order_by(model.id))
 
-    audit.record(tx, "export patient", patient)
     alerts = tx.all(select(Alert).where(Alert.patient_id == patient.id).order_by(Alert.id))
     # Where a clinician is reached, and the links that act in their name, are not the patient's data.
     own_addresses = [address for address in (patient.address, patient.notify_url) if address]
@@ -65,7 +68,8 @@ def export(tx: Tx, patient: Patient) -> dict[str, Any]:
         ],
         "notices": theirs(Notice),
         "messages": theirs(PatientMessage),
-        "inbox": rows(select(Update).where(_in_their_chat(patient)).order_by(Update.id)),
+        "safety_plans": theirs(SafetyPlan),
+        "inbox": rows(select(Update).where(in_their_chat(patient)).order_by(Update.id)),
         "outbox": rows(queued.where(~to_clinicians)),
         "outbox_to_clinicians": [
             {name: row[name] for name in ("channel", "alert_id", "created_at", "done_at", "outcome")}
@@ -73,44 +77,6 @@ def export(tx: Tx, patient: Patient) -> dict[str, Any]:
         ],
         "audit": audit.entries(tx, patient),
     }
-
-
-def is_blank(tx: Tx, patient: Patient) -> bool:
-    """Nothing was ever recorded of them, as after a typing error."""
-    answered = select(Assessment).where(
-        Assessment.patient_id == patient.id,
-        Assessment.status != Status.QUEUED,
-        Assessment.status != Status.NOT_SENT,
-    )
-    return not (
-        patient.joined_at or tx.first(answered) or tx.first(select(Alert).filter_by(patient_id=patient.id))
-    )
-
-
-def erase(tx: Tx, patient: Patient) -> None:
-    if still_open := handling.open_for(tx, tx.lock(patient)):
-        numbers = ", ".join(str(alert.id) for alert in still_open)
-        raise CareError(
-            f"{patient.code} has an open alert ({numbers}), so nothing was erased. "
-            "Resolve it first: moodline alerts resolve NUMBER --outcome OUTCOME"
-        )
-    waiting = tx.first(select(Update).where(_in_their_chat(patient), Update.handled_at.is_(None)))
-    if waiting:
-        raise CareError(
-            f"A message from {patient.code} has not been handled yet and may raise an alert, so nothing was erased. "
-            "Let moodline serve run, then try again."
-        )
-    _remove_from_digests(tx, patient)
-    tx.session.execute(delete(Update).where(_in_their_chat(patient)))
-    if patient.address:
-        own_chat = (
-            Delivery.channel == patient.channel,
-            Delivery.address == patient.address,
-            Delivery.destination_id.is_(None),
-        )
-        tx.session.execute(delete(Delivery).where(*own_chat, Delivery.patient_id.is_(None)))
-    audit.record(tx, "erase patient", patient)
-    tx.session.execute(delete(Patient).where(Patient.id == patient.id))  # The rest goes by cascade.
 
 
 def purge(tx: Tx, limit: int) -> int:
@@ -131,23 +97,7 @@ def purge(tx: Tx, limit: int) -> int:
     )
 
 
-def _remove_from_digests(tx: Tx, patient: Patient) -> None:
-    """A digest or a caseload speaks of many patients, so it belongs to none: strike out this one's part."""
-    theirs = [notice.text for notice in tx.all(select(Notice).where(Notice.patient_id == patient.id))]
-    shared = select(Delivery).where(
-        Delivery.patient_id.is_(None),
-        or_(Delivery.channel == Channel.TELEGRAM, Delivery.destination_id.is_not(None)),
-    )
-    for delivery in tx.all(shared):
-        text = original = delivery.payload.get("text", "")
-        for notice in theirs:
-            text = text.replace(notice, "")
-        text = "\n".join(line for line in text.split("\n") if not line.startswith(f"{patient.code} · "))
-        if text != original:
-            delivery.payload = delivery.payload | {"text": text.strip() or "…"}
-
-
-def _in_their_chat(patient: Patient) -> ColumnElement[bool]:
+def in_their_chat(patient: Patient) -> ColumnElement[bool]:
     return Update.address == (patient.address if patient.channel == Channel.TELEGRAM else "")
 
 

@@ -12,8 +12,10 @@ from db.models import Alert, Clinician, Patient, PatientState, Schedule, Standin
 
 
 def query(clinician: Clinician) -> Select[Patient]:
-    """Discharged patients leave the list once their alerts are resolved."""
-    is_current = (Patient.state != PatientState.DISCHARGED) | _has_open_alert()
+    """Discharged patients leave the list once their alerts are resolved and their watch has ended."""
+    is_current = (
+        (Patient.state != PatientState.DISCHARGED) | _has_open_alert() | Patient.watched_since.is_not(None)
+    )
     return select(Patient).where(access.in_caseload(clinician), is_current)
 
 
@@ -22,11 +24,12 @@ def attention_first(tx: Tx) -> tuple[ColumnElement[Any], ...]:
     need = case(
         (_has_open_alert(Alert.urgency == Urgency.URGENT), 0),
         (_has_open_alert(), 1),
-        (~is_taking_part, 6),
-        (Patient.last_answers_suicidal, 2),
-        (Patient.standing.in_([Standing.RELAPSE, Standing.WORSENING]), 3),
-        (Patient.blocked_at.is_not(None) | (Patient.missed_in_row >= tx.policy.missed_limit), 4),
-        else_=5,
+        (Patient.watched_since.is_not(None), 2),
+        (~is_taking_part, 7),
+        (Patient.last_answers_suicidal, 3),
+        (Patient.standing.in_([Standing.RELAPSE, Standing.WORSENING]), 4),
+        (Patient.blocked_at.is_not(None) | (Patient.missed_in_row >= tx.policy.missed_limit), 5),
+        else_=6,
     )
     return need, func.coalesce(Patient.latest_share, 0).desc(), Patient.code_key.asc()
 

@@ -34,7 +34,9 @@ def one_line(tx: Tx, patient: Patient, urgency: Urgency | None, language: str) -
 def in_full(tx: Tx, patient: Patient, reader: Clinician) -> str:
     language, zone = reader.language, reader.timezone or zone_of(patient).key
     episode, upcoming = episodes.current(tx, patient), caseload.next_prompts(tx, [patient]).get(patient.id)
-    theirs = select(PatientMessage).where(PatientMessage.patient_id == patient.id, PatientMessage.text != "")
+    theirs = select(PatientMessage).where(
+        PatientMessage.patient_id == patient.id, PatientMessage.text != "", PatientMessage.author.is_(None)
+    )
     message = tx.first(theirs.order_by(PatientMessage.id.desc()))
     return paragraphs(
         lines(
@@ -43,6 +45,7 @@ def in_full(tx: Tx, patient: Patient, reader: Clinician) -> str:
                 f"{texts.heading(one, language)} · {say.ALERT_KINDS[one.kind](language)}"
                 for one in handling.open_for(tx, patient)
             ),
+            *(texts.booked_attempt(one, reader) for one in handling.booked_for(tx, patient)),
             say.RECENTLY_SUICIDAL(language) if patient.last_answers_suicidal else None,
             patient.phone and say.CALL_BACK(language, phone=patient.phone),
             episode and say.WEEK(language, week=episodes.week_at(episode, patient, tx.now)),
@@ -66,7 +69,8 @@ def has_results(tx: Tx, patient: Patient) -> bool:
 
 
 def _conditions(patient: Patient, language: str) -> list[str]:
-    found = [say.TOPICS[patient.standing](language)] if patient.standing else []
+    topics = ("watch" if patient.watched_since else None, patient.standing)
+    found = [say.TOPICS[topic](language) for topic in topics if topic]
     if patient.state != PatientState.ACTIVE:
         found.append(say.STATES[patient.state](language))
     if patient.blocked_at:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from statistics import median
 
-from sqlalchemy import ColumnElement, select, true
+from sqlalchemy import ColumnElement, ScalarSelect, func, select, true
 
 import instruments
 from care.catalog import definitions
@@ -14,6 +14,7 @@ from clinic.views import rates
 from clinic.views.rates import Rate
 from db.models import (
     Alert,
+    AlertEvent,
     Assessment,
     Clinician,
     Course,
@@ -21,6 +22,7 @@ from db.models import (
     Patient,
     PatientState,
     Recall,
+    Step,
     Urgency,
 )
 from instruments import Instrument
@@ -85,8 +87,10 @@ def completion(tx: Tx, scope: Scope) -> Rate:
 
 
 def acknowledgements(tx: Tx, scope: Scope) -> list[Acknowledgement]:
-    targets = {Urgency.URGENT: tx.policy.escalate_urgent, Urgency.REVIEW: tx.policy.escalate_review}
-    return [_acknowledgement(tx, scope, urgency, target) for urgency, target in targets.items()]
+    return [
+        _acknowledgement(tx, scope, urgency, tx.policy.time_to_acknowledge(urgency))
+        for urgency in (Urgency.URGENT, Urgency.REVIEW)
+    ]
 
 
 def _recovery(tx: Tx, instrument: Instrument, courses: list[tuple[int, int, bool]]) -> Recovery | None:
@@ -104,7 +108,17 @@ def _recovery(tx: Tx, instrument: Instrument, courses: list[tuple[int, int, bool
 
 
 def _acknowledgement(tx: Tx, scope: Scope, urgency: Urgency, target: timedelta) -> Acknowledgement:
-    query = select(Alert.raised_at, Alert.acknowledged_at).join(Patient).where(scope.patients())
+    """To the first time that it was taken, from when it was raised or became urgent."""
+
+    def first(step: Step, *conditions: ColumnElement[bool]) -> ScalarSelect[datetime]:
+        events = select(func.min(AlertEvent.at)).where(
+            AlertEvent.alert_id == Alert.id, AlertEvent.kind == step
+        )
+        return events.where(*conditions).correlate(Alert).scalar_subquery()
+
+    since = func.coalesce(first(Step.MADE_URGENT), Alert.raised_at)
+    query = select(since, first(Step.ACKNOWLEDGED, AlertEvent.at >= since)).select_from(Alert).join(Patient)
+    query = query.where(scope.patients())
     query = query.where(Alert.urgency == urgency, Alert.raised_at >= scope.since if scope.since else true())
     alerts = tx.session.execute(query).all()
     waits = sorted((taken - raised).total_seconds() for raised, taken in alerts if taken)

@@ -8,6 +8,7 @@ from db.models.attention import (
     Medium,
     Notice,
     PatientMessage,
+    SafetyPlan,
     Step,
     Urgency,
 )
@@ -24,7 +25,18 @@ from db.models.measures import (
     Status,
     WordingText,
 )
-from db.models.operations import AuditEntry, Delivery, DeliveryOutcome, Lease, Option, Priority, Update
+from db.models.operations import (
+    AuditEntry,
+    Batch,
+    BatchKind,
+    BatchState,
+    Delivery,
+    DeliveryOutcome,
+    Lease,
+    Option,
+    Priority,
+    Update,
+)
 from db.models.people import (
     Channel,
     Clinician,
@@ -47,6 +59,9 @@ __all__ = [
     "Assessment",
     "AuditEntry",
     "Base",
+    "Batch",
+    "BatchKind",
+    "BatchState",
     "Cause",
     "Channel",
     "Clinician",
@@ -68,6 +83,7 @@ __all__ = [
     "PatientState",
     "Priority",
     "Recall",
+    "SafetyPlan",
     "Schedule",
     "Standing",
     "Status",

@@ -2,8 +2,9 @@
 
 from datetime import datetime
 from enum import StrEnum
+from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Count, Flag, Id, index_where, one_of
@@ -53,6 +54,13 @@ class Cause(StrEnum):
     SILENCE = "silence"
     FAULT = "fault"
     TEST = "test"
+    DANGER_WORDS = "danger-words"
+    BEFORE_CONSENT = "before-consent"
+    NEED_HELP = "need-help"
+    PHONE = "phone"
+    SAFETY_ANSWER = "safety-answer"
+    WATCHED_SILENCE = "watched-silence"
+    NOT_REACHED = "not-reached"
 
 
 class Step(StrEnum):
@@ -63,6 +71,13 @@ class Step(StrEnum):
     ESCALATED = "escalated"
     ACKNOWLEDGED = "acknowledged"
     RESOLVED = "resolved"
+    MADE_URGENT = "made-urgent"
+    REMINDED = "reminded"
+    REOPENED = "reopened"
+    HANDED_OVER = "handed-over"
+    NOTE = "note"
+    REPLIED = "replied"
+    CAN_WAIT = "can-wait"
 
 
 class Medium(StrEnum):
@@ -75,9 +90,12 @@ class Medium(StrEnum):
 
 
 class Alert(Base):
+    """Until it is resolved, it has one deadline: `escalate_at` while it calls for someone, else `follow_up_at`."""
+
     __tablename__ = "alerts"
     __table_args__ = (
         index_where("ix_alerts_escalation", "escalate_at IS NOT NULL", "escalate_at"),
+        index_where("ix_alerts_follow_up", "follow_up_at IS NOT NULL", "follow_up_at"),
         index_where("ix_alerts_open", "resolved_at IS NULL", "patient_id", "urgency"),
         NEVER_REUSE_IDS,
     )
@@ -97,8 +115,17 @@ class Alert(Base):
     resolved_by: Mapped[str | None]
     outcome: Mapped[AlertOutcome | None] = one_of(AlertOutcome)
     note: Mapped[str | None]
+    about_suicide: Mapped[Flag]  # By its kind, or by what a message said.
+    holder_id: Mapped[int | None] = mapped_column(BIG_ID)  # The clinician who took it, if one was named.
+    follow_up_at: Mapped[datetime | None]  # Of a resolved alert: when the patient is to be tried again.
+    called_again_at: Mapped[datetime | None]
 
     patient: Mapped[Patient | None] = relationship()
+
+    @property
+    def is_waiting(self) -> bool:
+        """Nobody has taken it, or whoever did has been reminded and has not responded."""
+        return self.resolved_at is None and self.follow_up_at is None
 
 
 class AlertEvent(Base):
@@ -134,6 +161,8 @@ class Notice(Base):
 
 
 class PatientMessage(Base):
+    """One message of the thread with a patient: theirs or, with an `author`, a clinician's reply."""
+
     __tablename__ = "patient_messages"
 
     id: Mapped[Id]
@@ -142,3 +171,20 @@ class PatientMessage(Base):
     medium: Mapped[Medium] = one_of(Medium)
     text: Mapped[str]
     edited: Mapped[Flag]
+    author: Mapped[str | None]
+    delivered_at: Mapped[datetime | None]
+    failure: Mapped[str | None]
+
+
+class SafetyPlan(Base):
+    """One version, never changed."""
+
+    __tablename__ = "safety_plans"
+    __table_args__ = (UniqueConstraint("patient_id", "version"),)
+
+    id: Mapped[Id]
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"))
+    version: Mapped[int]
+    parts: Mapped[dict[str, Any]]
+    written_by: Mapped[str]
+    written_at: Mapped[datetime]

@@ -111,6 +111,7 @@ class Assessment(Base):
         index_where("ix_assessments_open", "expires_at IS NOT NULL", "patient_id"),
         index_where("ix_assessments_wake", "wake_at IS NOT NULL", "wake_at"),
         index_where("ix_assessments_rating", "rater_id IS NOT NULL", "rater_id"),
+        index_where("ix_assessments_batch", "batch_id IS NOT NULL", "batch_id", "patient_id"),
         NEVER_REUSE_IDS,
     )
 
@@ -147,6 +148,9 @@ class Assessment(Base):
     carried: Mapped[list[str]] = mapped_column(
         default=list
     )  # Items answered on the form that this steps up from.
+    # By the id of each message that was typed under a suicide question, that item: the message can be edited.
+    typed_under: Mapped[dict[str, Any] | None]
+    batch_id: Mapped[int | None] = mapped_column(BIG_ID)
 
     total: Mapped[int | None]
     low: Mapped[int | None]

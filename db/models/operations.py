@@ -24,6 +24,20 @@ class DeliveryOutcome(StrEnum):
     DROPPED = "dropped"
 
 
+class BatchKind(StrEnum):
+    ROSTER = "roster"
+    RESULTS = "results"
+    SEND = "send"
+    ERASURE = "erasure"
+
+
+class BatchState(StrEnum):
+    STAGED = "staged"  # Its rows are being written, and are hidden.
+    DISCARDED = "discarded"  # Its rows are being deleted, and are hidden.
+    ACCEPTED = "accepted"  # It counts, and what follows from it is under way.
+    DONE = "done"
+
+
 class Update(Base):
     """What Telegram sent, stored raw before Telegram is told that it arrived."""
 
@@ -64,6 +78,7 @@ class Delivery(Base):
     patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
     assessment_id: Mapped[int | None] = mapped_column(BIG_ID)  # Set on prompts and reminders.
     alert_id: Mapped[int | None] = mapped_column(BIG_ID)
+    reply_id: Mapped[int | None] = mapped_column(BIG_ID)
     alert_step: Mapped[int | None]
     destination_id: Mapped[int | None] = mapped_column(BIG_ID)
     created_at: Mapped[datetime]
@@ -74,6 +89,22 @@ class Delivery(Base):
     done_at: Mapped[datetime | None]
     outcome: Mapped[DeliveryOutcome | None] = one_of(DeliveryOutcome)
     error: Mapped[str | None]
+
+
+class Batch(Base):
+    """Work that is too long for one transaction, and must still be all or nothing."""
+
+    __tablename__ = "batches"
+    __table_args__ = (index_where("ix_batches_unfinished", "touched_at IS NOT NULL", "id"), NEVER_REUSE_IDS)
+
+    id: Mapped[Id]
+    kind: Mapped[BatchKind] = one_of(BatchKind)
+    state: Mapped[BatchState] = one_of(BatchState)
+    actor: Mapped[str]
+    begun_at: Mapped[datetime]
+    touched_at: Mapped[datetime | None]  # At each step, and cleared when it is done.
+    work: Mapped[dict[str, Any] | None]
+    done_up_to: Mapped[int] = mapped_column(BIG_ID, default=0)
 
 
 class Lease(Base):

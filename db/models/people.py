@@ -2,11 +2,12 @@
 
 from datetime import datetime, time
 from enum import StrEnum
+from typing import Any
 
 from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from db.models.base import NEVER_REUSE_IDS, Base, Count, Flag, Id, one_of
+from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Count, Flag, Id, index_where, one_of
 
 
 class Channel(StrEnum):
@@ -40,6 +41,7 @@ class TokenKind(StrEnum):
     GROUP_INVITATION = "group-invitation"
     CHAT_LINK = "chat-link"
     CHAT_SESSION = "chat-session"
+    PLAN_LINK = "plan-link"
     ALERT_LINK = "alert-link"
     SIGN_IN = "sign-in"
     SESSION = "session"
@@ -80,13 +82,19 @@ class Destination(Base):
     address: Mapped[str] = mapped_column(index=True)
     is_group: Mapped[Flag]
     failure: Mapped[str | None]
+    topic: Mapped[int | None]  # Of a Telegram group that is a forum.
 
     clinician: Mapped[Clinician | None] = relationship()
 
 
 class Patient(Base):
     __tablename__ = "patients"
-    __table_args__ = (UniqueConstraint("channel", "address"), NEVER_REUSE_IDS)
+    __table_args__ = (
+        UniqueConstraint("channel", "address"),
+        index_where("ix_patients_batch", "batch_id IS NOT NULL", "batch_id"),
+        index_where("ix_patients_rejudging", "rejudging IS NOT NULL", "id"),
+        NEVER_REUSE_IDS,
+    )
 
     id: Mapped[Id]
     code: Mapped[str]
@@ -111,6 +119,12 @@ class Patient(Base):
     stepped_up_at: Mapped[datetime | None]
     missed_in_row: Mapped[Count]
     last_answers_suicidal: Mapped[Flag]
+    watched_since: Mapped[datetime | None]
+    # An open question that is no part of a form, as its buttons' data without the answer.
+    aside: Mapped[str | None]
+    aside_shown_at: Mapped[datetime | None]
+    rejudging: Mapped[dict[str, Any] | None]  # How far a long history has been judged again.
+    batch_id: Mapped[int | None] = mapped_column(BIG_ID)
 
     # The latest result, copied here so that a caseload sorts without reading every history.
     latest_instrument: Mapped[str | None]

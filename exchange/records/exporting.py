@@ -1,4 +1,4 @@
-"""One way in to every export: `record_export` in a short write, then `write_export` in a read."""
+"""One way in to every export: `record_export` in short writes, then `write_export` in a read."""
 
 import io
 from collections.abc import Iterable, Sequence
@@ -7,9 +7,8 @@ from datetime import date
 from enum import StrEnum
 from typing import IO
 
-from care.core import audit, installation
-from care.core.transactions import Tx
-from db.models import Patient
+from care.core import audit, installation, steps
+from care.core.transactions import Clinic, Tx
 from exchange.errors import ExchangeError
 from exchange.fhir.bundles import write_bundle
 from exchange.records import codebook, rows
@@ -61,9 +60,8 @@ class Export:
         return f"moodline-{'research' if self.research else 'results'}-{today}{_FILE_TYPES[self.format][0]}"
 
 
-def record_export(tx: Tx, export: Export) -> None:
-    """Commit this before any byte leaves, so that an export which is cut off is audited too."""
-    installation.establish(tx)
+def record_export(clinic: Clinic, actor: str, export: Export) -> None:
+    """Do this before any byte leaves, so that an export which is cut off is audited too."""
     chosen = export.selection
     detail = [
         export.format,
@@ -73,9 +71,15 @@ def record_export(tx: Tx, export: Export) -> None:
         f"to {chosen.until}" if chosen.until else None,
         "all patients" if chosen.patient_ids is None else None,
     ]
-    named = [None] if chosen.patient_ids is None else [tx.get(Patient, one) for one in chosen.patient_ids]
-    for patient in named:
-        audit.record(tx, "export results", patient, ", ".join(filter(None, detail)))
+    action, text = "export results", ", ".join(filter(None, detail))
+
+    def record(tx: Tx, patient_ids: Sequence[int]) -> None:
+        installation.establish(tx)
+        audit.record_each(tx, action, patient_ids, text)
+        if chosen.patient_ids is None:
+            audit.record(tx, action, detail=text)
+
+    steps.through(clinic, actor, list(chosen.patient_ids or ()), record)
 
 
 def write_export(tx: Tx, export: Export, stream: IO[bytes]) -> int:

@@ -1,16 +1,20 @@
 """Importing a table of past results: all of it, or none."""
 
+import gc
 import sys
-import time
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from care.catalog import definitions
+from care.core import batches
 from care.core.transactions import Clinic, Tx
 from care.treatment import past_results
 from care.treatment.past_results import Past, Sorted
 from db.errors import StorageError
+from db.models import BatchKind, BatchState
 from exchange.errors import ExchangeError
 from exchange.records import plain_rows
 from exchange.records.dates import DateReader
@@ -24,7 +28,7 @@ from instruments import InstrumentError
 
 MAX_ROWS = 1_000_000
 _FAULTS_NAMED = 20
-_TURN_SECONDS = 0.12  # Longer than another process waits between its tries for the embedded file's lock.
+_TOO_MANY_TO_COLLECT = 20_000  # A garbage collection among more would stretch a step past its time.
 _USUAL_HEADERS = (*COLUMNS, *plain_rows.PATIENT_NAMES, *plain_rows.DATE_NAMES, *plain_rows.TOTAL_NAMES)
 
 
@@ -33,6 +37,14 @@ class History:
     name: str
     results: list[Past]
     notes: list[str]
+
+
+class Checked(NamedTuple):
+    """What an import would do, as the records stood."""
+
+    found: Sorted
+    unjudged: list[int]
+    imports_before: int
 
 
 def read_history(tx: Tx, path: Path, hints: Hints) -> History:
@@ -76,32 +88,49 @@ def read_history(tx: Tx, path: Path, hints: Hints) -> History:
     )
 
 
-def try_import(tx: Tx, history: History) -> Sorted:
-    """What an import would do."""
+def try_import(tx: Tx, history: History) -> Checked:
+    imports_before = batches.count_accepted(tx, BatchKind.RESULTS)
     found = past_results.sort_out(tx, history.results)
     if found.conflicting:
         raise _refusal(history.name, [_conflict(past) for past in found.conflicting])
-    return found
+    return Checked(found, past_results.unjudged(tx), imports_before)
 
 
-def import_history(clinic: Clinic, actor: str, history: History) -> Sorted:
-    """The results are stored in one transaction. A large file's baselines follow in short ones."""
-    with clinic.write(actor) as tx:
-        past_results.lock_patients(tx, history.results)
-        found = try_import(tx, history)
-        past_results.store(tx, found.new)
-        waiting = sorted({past.patient.id for past in found.new}.union(past_results.unjudged(tx)))
-        waiting = past_results.judge_some(tx, waiting)
+def import_history(clinic: Clinic, actor: str, history: History, checked: Checked) -> Sorted:
+    """The results appear together, and their baselines follow. Returns what was new in the end."""
+    if len(history.results) > _TOO_MANY_TO_COLLECT:
+        gc.freeze()
+    while not _store(clinic, actor, checked):
+        with clinic.read() as tx:
+            checked = try_import(tx, history)
     try:
-        while waiting:
-            time.sleep(_TURN_SECONDS)
-            with clinic.write(actor) as tx:
-                waiting = past_results.judge_some(tx, waiting)
+        with clinic.read() as tx:
+            accepted = batches.unfinished(tx, BatchState.ACCEPTED, BatchKind.RESULTS)
+        for batch in accepted:
+            batches.finish(clinic, batch.actor, batch.id, past_results.judge_some)
     except (KeyboardInterrupt, StorageError) as error:
         raise ExchangeError(
-            f"Every result is stored, but some baselines do not count them yet. Run the import again. {error}"
+            "Every result is stored, but some baselines do not count them yet. Run the import again, or leave it "
+            f"to the server. {error}"
         ) from None
-    return found
+    return checked.found
+
+
+def _store(clinic: Clinic, actor: str, checked: Checked) -> bool:
+    """False if another import has come between the check and now."""
+    if not checked.found.new and not checked.unjudged:
+        return True
+    work = past_results.work_after(checked.found.new, checked.unjudged)
+    with batches.staging(clinic, actor, BatchKind.RESULTS) as batch_id:
+        with clinic.read() as tx:
+            if batches.count_accepted(tx, BatchKind.RESULTS) != checked.imports_before:
+                return False
+        batches.stage(
+            clinic, actor, batch_id, checked.found.new, partial(past_results.stage, batch_id=batch_id)
+        )
+        with clinic.write(actor) as tx:
+            batches.accept(tx, batch_id, work)
+    return True
 
 
 def _conflict(past: Past) -> str:

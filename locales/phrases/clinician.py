@@ -20,6 +20,9 @@ COMMANDS = {
     "patient": P("One patient's results and chart: /patient CODE"),
     "rate": P("Rate a patient: /rate CODE INSTRUMENT"),
     "resolve": P("Close an alert with a note: /resolve NUMBER NOTE"),
+    "note": P("Say that you are still on an alert: /note NUMBER NOTE"),
+    "reply": P("Write to a patient: /reply CODE TEXT"),
+    "unwatch": P("End a patient's watch: /unwatch CODE"),
     "away": P("Send your alerts to your backup"),
     "back": P("Take your alerts again"),
     "dashboard": P("A link that signs you in to the dashboard"),
@@ -56,20 +59,76 @@ CAUSES = {
     "silence": P("A check-in was missed, and the last answers held thoughts of death or suicide."),
     "fault": P("It may have been an answer or a request for help. Please contact the patient."),
     "test": P("Acknowledge it to finish the test."),
+    "danger-words": P("The patient wrote words that speak of suicide, dying, self-harm or an overdose."),
+    "before-consent": P("The patient wrote before agreeing to take part, so the message was not kept."),
+    "need-help": P("The patient says that they need help now."),
+    "phone": P("The patient gave a number to call."),
+    "safety-answer": P("The patient answered a question about their safety."),
+    "watched-silence": P("A check-in was missed, and the patient is on watch."),
+    "not-reached": P("Try again: the patient was not reached after alert #{value}."),
 }
+WORDS_NOT_KEPT = P("The words were not kept, as there is no consent.")
+SAFETY_ANSWERS = {
+    "now": P("Thoughts of death or suicide right now: {answer}"),
+    "plan": P("A plan, or the means within reach: {answer}"),
+    "safe": P("Can stay safe until the clinic is in touch: {answer}"),
+}
+SAID = {"yes": P("YES"), "no": P("NO"), "unsure": P("NOT SURE"), "skipped": P("skipped")}
+AS_SHOWN = P("{words} (shown as: {shown})")
+EARLIER_ANSWERS = P("Earlier answers on suicide, newest first:")
+EARLIER_ANSWER = P("{day}: {value} of {maximum} ({instrument})")
+NO_EARLIER_ANSWERS = P("There are no earlier answers on suicide.")
+ON_WATCH = P("On watch since {day}.")
+HAS_PLAN = P("There is a safety plan, from {day}.")
+HAS_NO_PLAN = P("There is no safety plan yet.")
+PROCEDURE = P("Your clinic's procedure:")
 EARLIER_CAUSES = P(
     "({count} more entry is in the record.)", plural="({count} more entries are in the record.)"
 )
 ALERT_UPDATE = P("Update to an open alert.")
 ESCALATED = P("Not acknowledged yet. The patient's clinician is {name}.")
 COVERING = P("You get this because {name} is away or cannot be reached.")
+NOW_URGENT = P("The patient's last answer is urgent. This alert needs acknowledging now.")
+REMINDER = P("Reminder: {name} took this alert, and it is not resolved. With no response, it goes to others.")
+NO_RESPONSE = P("{name} took this alert, has not resolved it, and has not responded to a reminder.")
+HANDED_OVER = P("Handed over from {name}. It is not resolved, and needs acknowledging.")
+NO_LONGER_YOURS = P("Alert #{number} · {code} has been handed over, since the patient is now with {name}.")
 ACKNOWLEDGE = P("Acknowledge")
+STILL_ON_IT = P("I am still on it")
 ACKNOWLEDGE_AT = P("Acknowledge: {link}")
 ACKNOWLEDGED = P("Alert #{number} · {code} was acknowledged by {name}, {time}.")
 CALL_BACK = P("Phone: {phone}")
 NO_PHONE = P("There is no phone number on file.")
+PHONE_ASKED_FOR = P("There is no phone number on file. The patient has been asked for one.")
 CHOOSE_OUTCOME = P(
     "When it is dealt with, choose the outcome. To close it with a note: /resolve {number} NOTE"
+)
+OTHER_STEPS = P(
+    "To write to the patient: /reply {code} TEXT\nFor a note that keeps it open: /note {number} NOTE"
+)
+REMINDED_AT = P("If it is still open then, you are reminded: {time}.")
+READ_FIRST = P("More was added to this alert, so it is not resolved yet. Read it, then choose again.")
+TOO_LONG_FOR_CHAT = P(
+    "It is too long to show whole here. Read it and resolve it in the dashboard: /dashboard"
+)
+NOTE_USAGE = P(
+    "Write /note, the alert's number and your note, such as: /note 12 No answer, trying her sister."
+)
+NOTED = P("Your note is added to alert #{number} · {code}.")
+ATTEMPT_BOOKED = P("Another attempt to reach {code} is booked: {time}.")
+STILL_WATCHED = P("{code} stays on watch until you end that: /unwatch {code}")
+WATCH_ENDED = P("{code} is not on watch any more.")
+UNWATCH_USAGE = P("Write /unwatch and the code, such as: /unwatch P001")
+REPLY_USAGE = P(
+    "Write /reply, the patient's code and your message, such as: /reply P001 I will call you at three."
+)
+REPLY_AMBIGUOUS = P(
+    "Nothing was sent: that could be meant for {codes}. Write from the patient's page in /dashboard."
+)
+REPLY_QUEUED = P("Your message is on its way to {code}. You are told if it cannot be delivered.")
+REPLY_WAITS = P("Your message waits in the browser chat of {code}, until they open it.")
+DESTINATION_FAILING = P(
+    "Alerts for {name} are not arriving by {kind}: {error}. Check it, then send a test alert."
 )
 OUTCOMES = {
     "contacted": P("Spoke with the patient"),
@@ -104,6 +163,9 @@ TOPICS = {
     "rejoined": P("joined again"),
     "erasure": P("asks for erasure"),
     "no-wording": P("form not sent"),
+    "reply-failed": P("reply not delivered"),
+    "handed-over": P("now your patient"),
+    "watch": P("on watch"),
 }
 EVENTS = {
     "silence": P("The last {count} check-ins were missed."),
@@ -118,6 +180,8 @@ EVENTS = {
     "declined": P("The patient did not agree to take part."),
     "erasure": P("The patient asks for their data to be erased. An administrator can do this."),
     "no-wording": P("{instrument} has no wording that may be used. An administrator needs to load one."),
+    "reply-failed": P("The message from {name} did not reach the patient. Please contact them another way."),
+    "handed-over": P("The patient has been transferred from {name}. {attempt}"),
 }
 RESULT = P("{instrument}: {total} of {maximum}")
 FROM_BASELINE = P("Baseline {baseline}, change {change}.")
@@ -131,6 +195,7 @@ LAST_RESULT_ON = P("The last result is from {day}.")
 HOLDS_SUICIDE_ANSWER = P("Caution: this same result holds thoughts of death or suicide.")
 HOLDS_SUICIDE_SKIP = P("Caution: the suicide question was skipped in this result.")
 RECENTLY_SUICIDAL = P("Caution: their last answers held thoughts of death or suicide.")
+WATCHED = P("Caution: the patient is on watch.")
 TOO_FAST = P("It was answered implausibly fast.")
 ESTIMATES = P("Estimates, not measured: {equivalents}")
 WORDING = P("Wording: {wording}, {language}.")

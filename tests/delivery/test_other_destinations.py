@@ -6,8 +6,10 @@ import socket
 
 import pytest
 
-from db.models import Alert, Delivery, Destination
-from delivery import apprise_sender
+from care.messaging import outbox
+from care.messaging.messages import Message
+from db.models import Alert, Delivery, Destination, Priority
+from delivery import apprise_sender, dispatcher
 from tests.support import cast
 from tests.support.probes import WAIT, get, rows
 from tests.support.site import eventually
@@ -103,3 +105,57 @@ def test_a_service_that_hangs_holds_up_no_other_and_is_given_up_on(site, doctor,
         doctor.wait_for(cast.is_alert)
         eventually(lambda: hook.received, WAIT)
         eventually(lambda: rows(Delivery, Delivery.error == "the service did not answer"), WAIT)
+
+
+def test_a_mail_server_that_never_greets_holds_up_no_alert_no_prompt_and_no_shutdown(
+    site, doctor, patient, hook, monkeypatch
+):
+    monkeypatch.setattr(dispatcher, "MAX_IN_FLIGHT", 40)
+    with socket.create_server(("127.0.0.1", 0), backlog=100) as silent:
+        hanging = f"mailto://127.0.0.1:{silent.getsockname()[1]}?from=clinic@example.org&cto=600&rto=600&to="
+        site.do("clinician", "edit", "Dr Ada", "--notify", f"json://{hook.place}")
+        site.settle()
+        with site.server.clinic.write() as tx:
+            for number in range(40):
+                outbox.queue(
+                    tx, "apprise", f"{hanging}p{number}@example.org", Message("A prompt"), Priority.PROMPT
+                )
+        silent.settimeout(WAIT)
+        held = [silent.accept()[0] for _ in range(40)]
+
+        patient.say("help")
+        eventually(lambda: hook.received, WAIT)
+        site.do("send", "phq-9", "P001")
+        patient.wait_for(cast.is_prompt)
+        assert (
+            len(
+                rows(
+                    Delivery,
+                    Delivery.done_at.is_(None),
+                    Delivery.channel == "apprise",
+                    Delivery.alert_id.is_(None),
+                )
+            )
+            == 40
+        )
+        site.stop()
+        for connection in held:
+            connection.close()
+
+
+@pytest.mark.parametrize(
+    ("code", "room"), [("P001", 2 * 153), ("Пациент " + "я" * 50, 2 * 67)], ids=["latin", "cyrillic"]
+)
+def test_an_alert_by_sms_takes_two_segments_at_most_with_its_link(site, api, hook, code, room):
+    site.configure(sms_url=f"json://{hook.place}?:to={{to}}")
+    site.start()
+    site.do("clinician", "add", "Dr Ada", "--notify", "+12025550100")
+    chat = cast.add_patient(site, code)
+    for _ in range(15):
+        chat.send_photo()
+    site.advance(hours=12)
+    assert len(hook.received) == 16
+    for posted in map(json.loads, hook.received):
+        text = posted["title"] + posted["message"]
+        assert len(text) <= room and text.count("Alert #1") == 1 and re.search(r"/ack/\w{32}$", text)
+        assert code[:10] in text and (text.isascii() or code != "P001")

@@ -131,7 +131,7 @@ def test_the_span_reaches_back_from_the_latest_result(clinic):
 def test_a_new_episode_is_marked(clinic):
     with clinic.write() as tx:
         patient = patients.find(tx, "P001")
-        episodes.holding(tx, patient, record(tx, "phq-9", 9).completed_at)
+        episodes.holding(tx, patient, record(tx, "phq-9", 9).completed_at, [])
         assert not chart(tx).restarts
         episodes.restart(tx, patient)
         found = chart(tx)

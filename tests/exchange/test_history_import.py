@@ -10,7 +10,6 @@ from cli import wiring
 from clinic.people import patients
 from db.models import Delivery
 from exchange.errors import ExchangeError
-from exchange.records import importing
 from exchange.records.dates import DateReader
 from tests.support import cast
 from tests.support.records import PHQ_HEADER, enrol, enter, phq_row, read_csv, saved
@@ -196,9 +195,8 @@ def test_an_export_whose_total_was_changed_is_refused(site, clinic):
 
 def test_running_it_again_finishes_the_baselines_of_an_interrupted_import(site, clinic, monkeypatch):
     name = saved(TOTALS, "P001,2026-01-05,9", "P002,2026-01-05,12")
-    monkeypatch.setattr(past_results, "_JUDGED_AT_ONCE", 1)
     with monkeypatch.context() as interrupted:
-        interrupted.setattr(importing, "time", Mock(sleep=Mock(side_effect=KeyboardInterrupt)))
+        interrupted.setattr(past_results, "judge_some", Mock(side_effect=KeyboardInterrupt))
         assert "Run the import again" in site.refused("import", "phq-9", name)
     assert (totals(site, "P002"), standing("P002")[0]) == ([12], None)
     assert site.do("import", "phq-9", name)["imported"] == 0

@@ -140,3 +140,13 @@ def test_its_invitation_links_sessions_and_token_still_let_people_in(site, runni
     assert "Alert #3" in running.browser("staff").get("/patients/1")
     record = pages.Browser(url, Authorization=f"Bearer {held['api_token']}")
     assert record.http.get("/fhir/Patient?identifier=P001").json()["total"] == 1
+
+
+def test_its_open_alerts_are_followed_up_and_the_urgent_one_has_put_its_patient_on_watch(site, running):
+    doctor = running.chat("doctor")
+    assert [bool(one["watched_since"]) for one in site.do("patient", "list")] == [True, False, False, False]
+    site.do("alerts", "resolve", 3, "--outcome", "contacted")
+    site.advance(days=2, hours=23)
+    assert site.do("alerts")[1]["acknowledged_by"] == "Dr Bo"
+    site.advance(hours=1)
+    assert "Dr Bo took this alert" in doctor.wait_for("Alert #2").text

@@ -27,7 +27,9 @@ def has_button(data_prefix):
 is_prompt = has_button("later:")
 is_question = has_button("a:")
 is_alert = has_button("ack:")
-is_crisis = has_button("call:")
+is_crisis = has_button(("call:", "now:"))
+is_safety_question = has_button("q:")
+is_asked_again = has_button("re:")
 
 
 def tap_first(chat, message):

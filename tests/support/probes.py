@@ -43,7 +43,7 @@ def get(url):
     )  # Loopback HTTP: spares loading the roots.
 
 
-def text_update(chat, text, **more):
+def text_update(chat, text, /, **more):
     message = {
         "message_id": 9000,
         "date": 1,

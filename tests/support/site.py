@@ -13,23 +13,30 @@ from typing import NamedTuple
 
 from sqlalchemy import bindparam, exists, or_, select
 
+from care.core.batches import ABANDONED_AFTER
 from cli import wiring
 from cli.main import main
 from cli.server import running
 from cli.server.due_work import JOBS
 from cli.settings import load_settings
-from db.models import Alert, Assessment, Clinician, Delivery, Episode, Schedule, Update
+from db.models import Alert, Assessment, Batch, Clinician, Delivery, Episode, Schedule, Update
 from scheduler import loop
 
 MONDAY_NOON = datetime(2027, 1, 4, 12, tzinfo=UTC)
 _DUE = (
     Alert.escalate_at,
+    Alert.follow_up_at,
     Assessment.wake_at,
     Schedule.next_due_at,
     Episode.review_by,
     Clinician.next_digest_at,
 )
-_IS_DUE = select(or_(*(exists().where(due <= bindparam("now")) for due in _DUE)))
+_IS_DUE = select(
+    or_(
+        *(exists().where(due <= bindparam("now")) for due in _DUE),
+        exists().where(Batch.touched_at < bindparam("abandoned")),
+    )
+)
 _IS_BUSY = select(
     exists().where(Update.handled_at.is_(None))
     | exists().where(Delivery.done_at.is_(None), Delivery.attempts == 0)
@@ -168,7 +175,9 @@ class Site:
 
     def _nothing_is_due(self):
         with self.server.clinic.read() as tx:
-            return not tx.session.connection().scalar(_IS_DUE, {"now": tx.now})
+            return not tx.session.connection().scalar(
+                _IS_DUE, {"now": tx.now, "abandoned": tx.now - ABANDONED_AFTER}
+            )
 
     def _is_idle(self):
         if self.server.error:

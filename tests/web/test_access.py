@@ -12,11 +12,19 @@ P = "/patients/{patient_id}"
 # Who may use each route. THEIRS is the clinician whom it concerns.
 ROUTES = {
     PUBLIC: ["/", "/signin", "/healthz", "/metrics", "/fhir/metadata"],
-    LINK: ["/join/{secret}", "/open/{secret}", "/signin/{secret}", "/setup/{secret}", "/ack/{secret}"],
+    LINK: [
+        "/plan/{secret}",
+        "/join/{secret}",
+        "/open/{secret}",
+        "/signin/{secret}",
+        "/setup/{secret}",
+        "/ack/{secret}",
+    ],
     API: ["/fhir", "/fhir/{kind}", "/fhir/{kind}/{resource_id}", "/fhir/{rest}"],
     STAFF: ["/dashboard", "/notices", "/outcomes", "/export", "/alerts", "/alerts/live", "/patients/new"],
     THEIRS: [
         *("/alerts/{alert_id}", "/alerts/{alert_id}/acknowledge", "/alerts/{alert_id}/resolve"),
+        *("/alerts/{alert_id}/note", f"{P}/plan", P + "/plan/{version}", f"{P}/watch"),
         *(P, f"{P}/results", P + "/results/{assessment_id}", f"{P}/messages", f"{P}/alerts", f"{P}/export"),
         *(f"{P}/enter", P + "/enter/{instrument_id}", f"{P}/details", f"{P}/episode", f"{P}/pause"),
         *(f"{P}/schedules", f"{P}/schedules/new", P + "/schedules/{schedule_id}", f"{P}/send"),
@@ -29,9 +37,14 @@ ROUTES = {
     ADMIN: [
         *("/admin/clinicians", "/admin/on-call", "/admin/patients", f"/admin{P}/erase", "/admin/audit"),
         *("/admin/crisis", "/admin/crisis/numbers", "/clinicians/{clinician_id}/remove", "/admin/wording"),
-        *("/admin/wording/save", "/admin/wording/remove", "/admin/wording/template"),
+        *(
+            "/admin/crisis/procedure",
+            "/admin/wording/save",
+            "/admin/wording/remove",
+            "/admin/wording/template",
+        ),
     ],
-    CHAT: ["/chat", "/chat/version", "/chat/chart/{row_id}"],
+    CHAT: ["/chat", "/chat/version", "/chat/plan", "/chat/chart/{row_id}"],
 }
 # These end a session, so they come last.
 ENDINGS = [
@@ -75,11 +88,14 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
     api.user().start(site.do("clinician", "invite", "Dr Right")["start"])
     site.settle()
     patient = pages.add_patient(site, "P001", "--protocol", "primary-care", clinician="Dr Right")
+    site.do("plan", "write", "P001", "--by", "Dr Right", "--signs", WORDS)
     chart = pages.fill_in(site, patient, [1] * 8 + [0]).press("Send", text=WORDS).press("See my progress")
     people = {"visitor": Browser(site.server.url), "patient": patient, "right": right, "admin": ada}
     people["unrelated"] = pages.add_clinician(site, "Dr Other")
     tokens = {name: one.get("/chat" if one is patient else "/dashboard").csrf for name, one in people.items()}
-    values = dict.fromkeys(("patient_id", "alert_id", "assessment_id", "schedule_id", "resource_id"), 1)
+    values = dict.fromkeys(
+        ("patient_id", "alert_id", "assessment_id", "schedule_id", "resource_id", "version"), 1
+    )
     values |= {
         "clinician_id": 2,
         "instrument_id": "madrs",
@@ -90,7 +106,7 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
     values["row_id"] = chart.html.split("/chat/chart/")[1].split('"')[0]
 
     def visit(name, method, path, token):
-        data = {"csrf": token} if method == "POST" else None
+        data = {"csrf": token, "signs": WORDS} if method == "POST" else None
         return people[name].http.request(method, path.format(**values), data=data, follow_redirects=False)
 
     for kind, method, path in every_route(site):

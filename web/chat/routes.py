@@ -1,23 +1,26 @@
 """Showing the chat, and passing the patient's taps and words to the conversation."""
 
 import logging
+from contextlib import suppress
 from dataclasses import replace
 
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import PlainTextResponse
 
 from bot.conversation import Incoming, apologise, converse
-from bot.conversation.forms import LARGEST_ATTEMPT, as_number
-from bot.conversation.safety import MAX_KEPT
+from bot.conversation.free_text import MAX_KEPT
+from bot.conversation.numbers import LARGEST_ATTEMPT, as_number
 from care.core import tokens
 from care.core.transactions import Tx
-from care.messaging.messages import Action
-from clinic.people import patients
+from care.messaging.messages import ANSWERING, Action
+from care.safety import plans
+from clinic.people import patients, replies
 from db.errors import StorageError
 from db.models import Channel, Medium, Patient, PatientState, Token
+from locales import danger
 from locales.phrases import patient as say
 from web.chat import transcript
-from web.visits import error_pages, sessions
+from web.visits import error_pages, plan_page, sessions
 from web.visits.visit import CHAT, Anyone, Visit
 
 router = APIRouter(prefix="/chat")
@@ -29,16 +32,23 @@ log = logging.getLogger(__name__)
 def show(visit: Anyone) -> Response:
     with visit.clinic.read() as tx:
         token, patient = _connected(visit, tx)
-        return visit.page(
+        shown = transcript.read(tx, patient, sessions.last_form_at(token))
+        plan = plans.for_their_chat(tx, patient)
+        page = visit.page(
             "chat/chat.html",
             patient=patient,
-            transcript=transcript.read(tx, patient, sessions.last_form_at(token)),
+            transcript=shown,
             version=transcript.version(tx, patient),
             commands=_commands(tx, patient),
             help=error_pages.help_for(visit, tx, patient, visit.language),
             call=f"{Action.CALL}:{patient.id}" if patient.joined_at else None,
+            plan=plan and plans.headed_parts(plan, visit.language),
             max_length=MAX_KEPT,
         )
+    if shown.new_replies:
+        with suppress(StorageError), visit.clinic.write() as tx:
+            replies.delivered(tx, shown.new_replies)
+    return page
 
 
 @router.post("")
@@ -77,6 +87,12 @@ def chart(visit: Anyone, row_id: int) -> Response:
     return Response(image, media_type="image/png")
 
 
+@router.get("/plan")
+def safety_plan(visit: Anyone) -> Response:
+    with visit.clinic.read() as tx:
+        return plan_page.draw(visit, tx, _connected(visit, tx)[1], back="/chat")
+
+
 @router.post("/disconnect")
 def disconnect(visit: Anyone) -> Response:
     with visit.clinic.write() as tx:
@@ -107,10 +123,11 @@ def _converse(visit: Visit, tx: Tx) -> str | None:
     is_answer = number is not None and number <= LARGEST_ATTEMPT
     if is_answer and asked != (transcript.open_question(tx, patient) or ""):
         # A number answers the question on the page where it was typed, never one that was opened since.
-        if not asked.startswith(f"{Action.ANSWER}:"):
+        if not asked.startswith(tuple(f"{action}:" for action in ANSWERING)):
             return say.ALREADY_ANSWERED(visit.language)
         return converse(tx, replace(incoming, medium=Medium.TAP, text=f"{asked}{number}"))
-    if not (is_answer and asked) and not visit.site.typed_messages.admit(patient.id, tx.now):
+    is_pressing = (is_answer and asked) or danger.speaks_of_danger(incoming.text[:MAX_KEPT])
+    if not is_pressing and not visit.site.typed_messages.admit(patient.id, tx.now):
         raise HTTPException(429)
     return converse(tx, incoming)
 

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import func, select
 
+from bot.conversation import asides
 from care.core.transactions import Tx
 from care.messaging.messages import Action, Button, Message
 from care.treatment import assessments
@@ -22,6 +23,7 @@ class Line:
     id: int | None  # The outbox row; None for the patient's own words.
     at: datetime
     message: Message
+    reply_id: int | None = None
 
     @property
     def buttons(self) -> list[Button]:
@@ -42,27 +44,37 @@ class Line:
 class Transcript:
     earlier: list[Line]
     latest: list[Line]
-    waiting: Line | None  # The last of `latest`, if it asks for something.
+    waiting: list[Line]  # The last of `latest`, which ask for something. A typed number answers the first.
+    new_replies: list[int]  # A clinician's, shown for the first time.
 
 
 def read(tx: Tx, patient: Patient, acted_at: datetime | None) -> Transcript:
     lines = _lines(tx, patient)
-    leads = _waiting_leads(tx, patient)
-    waiting = next((line for lead in leads for line in reversed(lines) if line.lead.startswith(lead)), None)
-    rest = [line for line in lines if line is not waiting and not _is_spent(line)]
+
+    def newest(leads: list[tuple[str, ...]]) -> Line | None:
+        return next((line for lead in leads for line in reversed(lines) if line.lead.startswith(lead)), None)
+
+    aside = asides.open_one(tx, patient)
+    waiting = [
+        line for line in (newest([(aside,)] if aside else []), newest(_waiting_leads(tx, patient))) if line
+    ]
+    rest = [line for line in lines if line not in waiting and not _is_spent(line)]
     since = lines[-1].at if lines else tx.now
     if acted_at and since - _ONE_SITTING < acted_at < since:
         since = acted_at  # A prompt that arrives just after a crisis message must not hide it.
-    latest = [line for line in rest if line.at >= since and not _is_signed_consent(line)]
+    unread = _unread_replies(tx, lines, acted_at)
+    latest = [
+        line
+        for line in rest
+        if (line.at >= since and not _is_signed_consent(line)) or line.reply_id in unread
+    ]
     earlier = [_without_buttons(line) for line in rest if line not in latest]
-    return Transcript(earlier, [*latest, waiting] if waiting else latest, waiting)
+    return Transcript(earlier, latest + waiting, waiting, [one for one, is_new in unread.items() if is_new])
 
 
 def open_question(tx: Tx, patient: Patient) -> str | None:
     """How the data of its answer buttons begins."""
-    form = assessments.in_progress(tx, patient)
-    is_open = form and form.expires_at and form.expires_at > tx.now
-    return f"{Action.ANSWER}:{form.id}:{form.current_item}:" if form and is_open else None
+    return asides.open_one(tx, patient) or _form_question(tx, patient)
 
 
 def version(tx: Tx, patient: Patient) -> str:
@@ -82,16 +94,35 @@ def _lines(tx: Tx, patient: Patient) -> list[Line]:
         select(Delivery).filter_by(**_in_chat(patient)).order_by(Delivery.done_at.desc(), Delivery.id.desc())
     )
     lines = [
-        Line(row.id, row.done_at or row.created_at, Message.from_payload(row.payload))
+        Line(row.id, row.done_at or row.created_at, Message.from_payload(row.payload), row.reply_id)
         for row in tx.all(ours.limit(_ROWS_SHOWN))
     ]
     # Words written before this browser's oldest message belong to another phone's chat.
     begins = max(lines[-1].at if lines else tx.now, tx.now - KEEP_WEB_CHAT)
     theirs = (
-        select(PatientMessage).filter_by(patient_id=patient.id).where(PatientMessage.received_at >= begins)
+        select(PatientMessage)
+        .filter_by(patient_id=patient.id, author=None)
+        .where(PatientMessage.received_at >= begins)
     )
     lines += [Line(None, row.received_at, Message(row.text)) for row in tx.all(theirs) if row.text]
     return sorted(lines, key=lambda line: (line.at, line.id or 0))
+
+
+def _unread_replies(tx: Tx, lines: list[Line], acted_at: datetime | None) -> dict[int, bool]:
+    """A reply stays in view until the patient has done something since seeing it. True where it was never shown."""
+    ids = [line.reply_id for line in lines if line.reply_id]
+    shown = tx.all(select(PatientMessage).where(PatientMessage.id.in_(ids))) if ids else []
+    return {
+        one.id: one.delivered_at is None
+        for one in shown
+        if not (one.delivered_at and acted_at and acted_at > one.delivered_at)
+    }
+
+
+def _form_question(tx: Tx, patient: Patient) -> str | None:
+    form = assessments.in_progress(tx, patient)
+    is_open = form and form.expires_at and form.expires_at > tx.now
+    return f"{Action.ANSWER}:{form.id}:{form.current_item}:" if form and is_open else None
 
 
 def _in_chat(patient: Patient) -> dict[str, object]:
@@ -103,7 +134,7 @@ def _waiting_leads(tx: Tx, patient: Patient) -> list[tuple[str, ...]]:
     if patient.state == PatientState.JOINING:
         return [tuple(f"{action}:" for action in _JOINING)]
     prompted = [one for one in assessments.open_for(tx, patient) if one.status == Status.PROMPTED]
-    question = open_question(tx, patient)
+    question = _form_question(tx, patient)
     return [(question,)] if question else [(f"{Action.START}:{one.id}:",) for one in prompted]
 
 

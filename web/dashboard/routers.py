@@ -2,10 +2,10 @@
 
 from web.dashboard.admin import administration, clinicians, destinations, wording
 from web.dashboard.caseload import alerts, exports, first_page, outcomes
-from web.dashboard.patient import enrolment, managing, record, schedules, sheets
+from web.dashboard.patient import enrolment, managing, messages, record, safety, schedules, sheets
 
 _PAGES = (
-    *(first_page, alerts, enrolment, record, managing, schedules, sheets, exports),
+    *(first_page, alerts, enrolment, record, messages, safety, managing, schedules, sheets, exports),
     *(outcomes, clinicians, destinations, administration, wording),
 )
 ROUTERS = tuple(module.router for module in _PAGES)

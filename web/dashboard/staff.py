@@ -15,7 +15,7 @@ from care.core import audit
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from clinic.people import access
-from db.models import Alert, Clinician, Patient
+from db.models import Alert, Clinician, Patient, Token
 from locales import dates
 from locales.languages import babel_locale
 from web.display import choices, translating
@@ -50,8 +50,8 @@ class Staff(Visit):
                 raise HTTPException(303, "/signin")
             untaken = (
                 Alert.resolved_at.is_(None),
-                Alert.acknowledged_at.is_(None),
-                access.has_reached(clinician),
+                Alert.follow_up_at.is_(None),
+                access.has_reached(tx, clinician),
             )
             self.waiting = tx.session.scalar(select(func.count(Alert.id)).where(*untaken)) or 0
         self.protect(self.cookie(STAFF))
@@ -70,6 +70,10 @@ class Staff(Visit):
 
     def me(self, tx: Tx) -> Clinician:
         return tx.session.get_one(Clinician, self.clinician.id)
+
+    def is_replay(self, tx: Tx) -> bool:
+        """The very same form again, as after a double click."""
+        return sessions.is_replay(tx, self, tx.session.get_one(Token, self.session_id))
 
     def admitted(self, tx: Tx, patient_id: int, action: str) -> Patient:
         """To read or to rate, with an audit entry. Someone else's patient looks the same as none at all."""

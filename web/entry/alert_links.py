@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Response
 
-from care.safety.alerts import handling, texts
+from care.safety.alerts import escalation, handling, texts
 from db.models import Alert, Clinician, TokenKind
 from web.visits.visit import Anyone
 
@@ -23,7 +23,8 @@ def alert_link(visit: Anyone, secret: str) -> Response:
             alert=alert,
             heading=texts.heading(alert, visit.language),
             raised=texts.when(alert.raised_at, alert, reader),
-            acknowledgement=alert.acknowledged_at and texts.acknowledgement(alert, reader),
+            acknowledgement=not alert.is_waiting and texts.acknowledgement(alert, reader),
+            label=texts.taking_button(alert, visit.language).label,
         )
 
 
@@ -34,7 +35,7 @@ def acknowledge(visit: Anyone, secret: str) -> Response:
         token = visit.link(tx, secret, TokenKind.ALERT_LINK)
         if token and token.alert_id:
             clinician = tx.get(Clinician, token.clinician_id)
-            tx.actor = clinician.name if clinician else "on-call"
+            tx.actor = clinician.name if clinician else escalation.ON_CALL
             handling.acknowledge(tx, handling.get(tx, token.alert_id), clinician)
             return visit.redirect(f"/ack/{secret}")
     return visit.page("entry/gone.html", 404)

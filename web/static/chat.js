@@ -1,8 +1,4 @@
-// The chat works without this. It adds reading aloud, a kept draft, and new messages without a reload.
-
-const POLL_MS = 3000;
-const latest = document.querySelector("[data-poll]");
-const box = document.querySelector(".composer textarea");
+// The chat works without this. It adds reading aloud and a kept draft, to each page that sending.js brings in.
 
 function offerReading(button) {
   const question = button.closest("[lang]");
@@ -20,42 +16,30 @@ function offerReading(button) {
       speechSynthesis.speak(speech);
     }
   });
-  addEventListener("pagehide", () => speechSynthesis.cancel());
 }
 
-// The draft is dropped only once the chat has come back, so that a failed send loses nothing.
-function keepDraft() {
+function keepDraft(box) {
   const key = `draft:${box.form.csrf.value}`;
-  const wasSent = sessionStorage.getItem("sent-from") && sessionStorage.getItem("sent-from") !== latest.dataset.version;
-  if (wasSent) sessionStorage.removeItem(key);
-  sessionStorage.removeItem("sent-from");
   box.value ||= sessionStorage.getItem(key) ?? "";
   box.addEventListener("input", () => sessionStorage.setItem(key, box.value));
-  box.form.addEventListener("submit", () => {
-    if (/^\s*\p{Nd}+\s*$/u.test(box.value)) sessionStorage.removeItem(key); // It belongs to this question alone.
-    else sessionStorage.setItem("sent-from", latest.dataset.version || "none");
-  });
+  box.form.addEventListener("reset", () => sessionStorage.removeItem(key));
 }
 
-function watch() {
-  let isLeaving = false;
-  document.addEventListener("submit", () => {
-    isLeaving = true;
-    setTimeout(() => (isLeaving = false), 10 * POLL_MS);
-  });
-  const isBusy = () => isLeaving || document.hidden || box.value || document.querySelector("header > [open]");
-  setInterval(async () => {
-    if (isBusy()) return;
-    const response = await fetch(latest.dataset.poll).catch(() => null);
-    if (response?.ok && (await response.text()) !== latest.dataset.version && !isBusy()) location.reload();
-  }, POLL_MS);
+function enhance() {
+  window.speechSynthesis?.cancel();
+  if ("speechSynthesis" in window) document.querySelectorAll("[data-read-aloud]").forEach(offerReading);
+  document.querySelectorAll(".composer textarea").forEach(keepDraft);
 }
 
-if ("speechSynthesis" in window) document.querySelectorAll("[data-read-aloud]").forEach(offerReading);
+addEventListener("pagehide", () => window.speechSynthesis?.cancel());
 addEventListener("keydown", (event) => {
   if (event.key === "Escape") document.querySelector("header > [open]")?.removeAttribute("open");
 });
-if (latest) {
-  watch();
-  keepDraft();
-}
+// With no network, the plan's own page would be an error page. The help sheet holds it too.
+document.addEventListener("click", (event) => {
+  if (!event.target.closest("[data-plan]") || (navigator.onLine && !document.getElementById("not-sent-shown"))) return;
+  event.preventDefault();
+  document.querySelector(".help").open = true;
+});
+document.addEventListener("chat-shown", enhance);
+enhance();

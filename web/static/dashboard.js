@@ -63,10 +63,6 @@ async function poll() {
 
 // Sent now, a form would lead to the sign-in page and be lost.
 document.addEventListener("submit", (event) => signedOut.hidden || event.preventDefault(), true);
-for (const button of document.querySelectorAll("[data-print]")) {
-  button.hidden = false;
-  button.addEventListener("click", () => print());
-}
 for (const button of navigator.clipboard ? document.querySelectorAll("[data-copy]") : []) {
   button.hidden = false;
   button.addEventListener("click", async () => {

@@ -9,8 +9,12 @@ document.addEventListener("submit", (event) => {
 });
 
 // A page that the back button restores from memory may be stale, or belong to someone who has signed out.
-addEventListener("pageshow", (event) => event.persisted && location.reload());
+addEventListener("pageshow", (event) => event.persisted && navigator.onLine && location.reload());
 
 for (const input of document.querySelectorAll("[data-own-zone]")) {
   input.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone ?? "";
+}
+for (const button of document.querySelectorAll("[data-print]")) {
+  button.hidden = false;
+  button.addEventListener("click", () => print());
 }

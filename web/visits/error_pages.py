@@ -14,7 +14,7 @@ from locales.phrases import patient as say
 from web.visits import sessions
 from web.visits.visit import CHAT, STAFF, Visit
 
-_FOR_PATIENTS = ("/chat", "/join", "/open")
+_FOR_PATIENTS = ("/chat", "/join", "/open", "/plan")
 _FOR_CLINICIANS = ("/signin", "/setup", "/ack")
 
 

@@ -95,13 +95,18 @@ class Visit:
         return token
 
     @contextmanager
-    def submitting(self) -> Iterator[Tx]:
-        """A refusal undoes the transaction, and the code after the block shows the form again with the fault."""
+    def refusable(self) -> Iterator[None]:
+        """After a refusal, the code that follows the block shows the form again with the fault."""
         try:
-            with self.clinic.write(self.actor) as tx:
-                yield tx
+            yield
         except REFUSALS as error:
             self.fault = Fault.of(error)
+
+    @contextmanager
+    def submitting(self) -> Iterator[Tx]:
+        """One transaction, which a refusal undoes."""
+        with self.refusable(), self.clinic.write(self.actor) as tx:
+            yield tx
 
     def page(self, template: str, status: int = 200, /, **context: Any) -> Response:
         html = rendering.render(template, self.language, visit=self, root=self.site.root, **context)

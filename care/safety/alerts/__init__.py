@@ -1,1 +1,1 @@
-"""An alert is raised, delivered, acknowledged and resolved, and escalates until it is acknowledged."""
+"""An alert is raised, escalates until it is acknowledged, and is followed up until it is resolved."""

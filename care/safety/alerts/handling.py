@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import joinedload
 
 from care.core import audit
 from care.core.errors import CareError, unknown
 from care.core.transactions import Tx
 from care.messaging import outbox
-from care.messaging.messages import Message, storable
-from care.safety.alerts import history, texts
+from care.messaging.messages import Message, typed_text
+from care.safety.alerts import details, history, texts
 from db.models import (
     Alert,
     AlertKind,
@@ -40,14 +40,20 @@ def get(tx: Tx, alert_id: int) -> Alert:
 
 
 def acknowledge(tx: Tx, alert: Alert, clinician: Clinician | None, told_at: str | None = None) -> bool:
-    """False if it already was. Those whom it reached are told, but for the chat `told_at`, which gets a reply."""
-    if alert.acknowledged_at:
+    """Takes the alert, or answers its reminder. False if it was not waiting for that.
+
+    Those whom it reached are told, but for the chat `told_at`, which gets a reply.
+    """
+    if not alert.is_waiting:
         return False
-    name = clinician.name if clinician else tx.actor
-    alert.state, alert.escalate_at = AlertState.ACKNOWLEDGED, None
-    alert.acknowledged_at, alert.acknowledged_by = tx.now, name
+    name, is_reminded = clinician.name if clinician else tx.actor, alert.acknowledged_at is not None
+    _wait_for_more(tx, alert)
     history.add(tx, alert, Step.ACKNOWLEDGED, actor=name, clinician_id=clinician.id if clinician else None)
     audit.record(tx, "acknowledge alert", alert.patient, f"#{alert.id}")
+    if is_reminded and (clinician is None or clinician.id == alert.holder_id):
+        return True
+    alert.state, alert.holder_id = AlertState.ACKNOWLEDGED, clinician.id if clinician else None
+    alert.acknowledged_at, alert.acknowledged_by = tx.now, name
     if alert.kind == AlertKind.TEST:
         resolve(tx, alert, clinician, AlertOutcome.NO_ACTION)
         return True
@@ -64,16 +70,22 @@ def acknowledge(tx: Tx, alert: Alert, clinician: Clinician | None, told_at: str 
 
 
 def resolve(tx: Tx, alert: Alert, clinician: Clinician | None, outcome: str, note: str | None = None) -> None:
-    """Acknowledges too. Resolving again adds a note or corrects the outcome; the history keeps both."""
+    """Acknowledges too. Resolving again adds a note or corrects the outcome; the history keeps both.
+
+    A patient who was not reached is tried again, by a new alert.
+    """
     if outcome not in OUTCOMES:
         raise unknown("outcome", outcome, OUTCOMES, f"Choose from {', '.join(OUTCOMES)}.")
-    note = storable(note or "").strip() or None
-    if note and len(note) > MAX_NOTE:
-        raise CareError(f"The note is over {MAX_NOTE} characters. Shorten it.", "note")
+    note = typed_text(note, "note", MAX_NOTE)
     acknowledge(tx, alert, clinician)
     if alert.outcome == outcome and note in (None, alert.note):
         return
     name = clinician.name if clinician else tx.actor
+    if alert.outcome != outcome:
+        is_unreached = outcome == AlertOutcome.UNREACHABLE and alert.patient is not None
+        alert.follow_up_at = tx.now + tx.policy.time_to_follow_up(alert.urgency) if is_unreached else None
+    if clinician and alert.resolved_at is None:
+        alert.holder_id = clinician.id
     alert.state, alert.outcome, alert.note = AlertState.RESOLVED, AlertOutcome(outcome), note or alert.note
     alert.resolved_at, alert.resolved_by = alert.resolved_at or tx.now, alert.resolved_by or name
     detail = f"{outcome}: {note}" if note else outcome
@@ -81,6 +93,23 @@ def resolve(tx: Tx, alert: Alert, clinician: Clinician | None, outcome: str, not
         tx, alert, Step.RESOLVED, actor=name, clinician_id=clinician.id if clinician else None, detail=detail
     )
     audit.record(tx, "resolve alert", alert.patient, f"#{alert.id}")
+
+
+def add_note(tx: Tx, alert: Alert, clinician: Clinician | None, text: str) -> None:
+    """It keeps the alert open, takes it if nobody has, and puts the reminder off."""
+    if not (note := typed_text(text, "note", MAX_NOTE)):
+        raise CareError("The note is empty. Write what was done, or what comes next.", "note")
+    acknowledge(tx, alert, clinician)
+    respond(tx, alert, clinician, Step.NOTE, note)
+    audit.record(tx, "add note to alert", alert.patient, f"#{alert.id}")
+
+
+def respond(tx: Tx, alert: Alert, clinician: Clinician | None, step: Step, detail: str | None = None) -> None:
+    """Someone has worked on it."""
+    name = clinician.name if clinician else tx.actor
+    history.add(tx, alert, step, actor=name, clinician_id=clinician.id if clinician else None, detail=detail)
+    if alert.acknowledged_at and alert.resolved_at is None:
+        _wait_for_more(tx, alert)
 
 
 def listed(tx: Tx, only_open: bool) -> list[Alert]:
@@ -92,24 +121,43 @@ def open_for(tx: Tx, patient: Patient) -> list[Alert]:
     return tx.all(select(Alert).filter_by(patient_id=patient.id, resolved_at=None).order_by(Alert.id))
 
 
+def booked_for(tx: Tx, patient: Patient) -> list[Alert]:
+    return tx.all(booked().where(Alert.patient_id == patient.id))
+
+
+def booked() -> Select[Alert]:
+    """The resolved alerts whose patient is to be tried again, soonest first."""
+    return (
+        select(Alert)
+        .where(Alert.follow_up_at.is_not(None), Alert.resolved_at.is_not(None))
+        .order_by(Alert.follow_up_at)
+    )
+
+
 def describe(alert: Alert) -> dict[str, Any]:
     steps = ("raised_at", "delivered_at", "acknowledged_at", "acknowledged_by", "resolved_at", "resolved_by")
     return {
         "id": alert.id,
         "patient": alert.patient.code if alert.patient else None,
         **{name: getattr(alert, name) for name in ("kind", "urgency", "state", *steps, "outcome", "note")},
+        "follow_up_at": alert.follow_up_at,
     }
 
 
 def describe_history(tx: Tx, alert: Alert) -> list[dict[str, Any]]:
-    causes = set(Cause)
     return [
         {
             "at": event.at,
             "event": event.kind,
             "who": event.actor,
-            "cause": texts.cause_text(tx, event, "en") if event.kind in causes else None,
+            "cause": entry and entry.text,
             "detail": event.detail,
+            "option": entry.words if entry and event.detail is None else None,
         }
         for event in history.events(tx, alert)
+        for entry in [details.entry(tx, event, "en") if isinstance(event.kind, Cause) else None]
     ]
+
+
+def _wait_for_more(tx: Tx, alert: Alert) -> None:
+    alert.escalate_at, alert.follow_up_at = None, tx.now + tx.policy.time_to_follow_up(alert.urgency)

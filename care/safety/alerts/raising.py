@@ -1,45 +1,74 @@
 """Raising an alert, or joining one that still waits for a person."""
 
+from datetime import datetime, time, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, exists, func, select
 
 from care.core import audit
+from care.core.clock import zone_of
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging import destinations
 from care.messaging.messages import DOUBLE_TAP
+from care.safety import safety_questions, watch
 from care.safety.alerts import escalation, history
 from db.models import Alert, AlertEvent, AlertKind, AlertState, Assessment, Cause, Clinician, Patient, Urgency
 from instruments import Item
 
 SUICIDAL_IDEATION = AlertKind.SUICIDAL_IDEATION.value
 SUICIDE_ITEM_SKIPPED = "suicide-item-skipped"
+AT_RISK_FOR = timedelta(weeks=1)  # After an urgent suicide alert was resolved.
 
 
 def raise_alert(
-    tx: Tx, patient: Patient, kind: AlertKind, urgency: Urgency, cause: Cause, **facts: Any
+    tx: Tx,
+    patient: Patient,
+    kind: AlertKind,
+    urgency: Urgency,
+    cause: Cause,
+    about_suicide: bool = False,
+    **facts: Any,
 ) -> Alert:
+    about_suicide = about_suicide or kind == AlertKind.SUICIDAL_IDEATION
+    if about_suicide and urgency == Urgency.URGENT:
+        watch.begin(tx, patient)
     covering = [Urgency.URGENT] if urgency == Urgency.URGENT else list(Urgency)
-    waiting = _latest(
+    waiting = latest(
         tx, patient, Alert.kind == kind, Alert.acknowledged_at.is_(None), Alert.urgency.in_(covering)
     )
     if waiting and cause != Cause.CALL:
+        waiting.about_suicide = waiting.about_suicide or about_suicide
         history.add(tx, waiting, cause, **facts)
         escalation.send_update(tx, waiting)
         return waiting
-    alert = tx.add(
-        Alert(patient=patient, kind=kind, urgency=urgency, state=AlertState.RAISED, raised_at=tx.now)
-    )
-    history.add(tx, alert, cause, **facts)
+    alert = Alert(patient=patient, kind=kind, urgency=urgency, state=AlertState.RAISED, raised_at=tx.now)
+    alert.about_suicide = about_suicide
+    history.add(tx, tx.add(alert), cause, **facts)
     escalation.start(tx, alert)
     return alert
+
+
+def add_to(tx: Tx, alert: Alert, cause: Cause, is_urgent: bool = False, **facts: Any) -> None:
+    """More from the patient about this very alert. If it is closed and this is urgent, there is a new one."""
+    assert alert.patient
+    if is_urgent and alert.resolved_at:
+        raise_alert(tx, alert.patient, alert.kind, Urgency.URGENT, cause, about_suicide=True, **facts)
+        return
+    history.add(tx, alert, cause, **facts)
+    if is_urgent:
+        alert.about_suicide = True
+        watch.begin(tx, alert.patient)
+    if is_urgent and (alert.urgency != Urgency.URGENT or alert.acknowledged_at):
+        escalation.make_urgent(tx, alert)
+    elif alert.resolved_at is None:
+        escalation.send_update(tx, alert)
 
 
 def for_answer(tx: Tx, assessment: Assessment, item: Item, value: int | None, before: int | None) -> bool:
     """Alert for an answer to a suicide item, or for skipping it. True if the patient needs the crisis message."""
     patient = assessment.patient
-    facts = {"assessment_id": assessment.id, "item": item.id, "value": value}
+    facts: dict[str, Any] = {"assessment_id": assessment.id, "item": item.id, "value": value}
     if value is None:
         _flag(assessment, SUICIDE_ITEM_SKIPPED)
         raise_alert(tx, patient, AlertKind.SUICIDAL_IDEATION, Urgency.REVIEW, Cause.SKIP, **facts)
@@ -50,9 +79,7 @@ def for_answer(tx: Tx, assessment: Assessment, item: Item, value: int | None, be
             _raise_for_thoughts(tx, assessment, Urgency(level), Cause.ANSWER, facts)
         return True
     if value != before and (alert := _about(tx, assessment, item)):
-        history.add(tx, alert, Cause.CHANGED, **facts)
-        if alert.resolved_at is None:
-            escalation.send_update(tx, alert)
+        add_to(tx, alert, Cause.CHANGED, **facts)
     if SUICIDAL_IDEATION not in assessment.flags and not _has_later_thoughts(tx, assessment):
         patient.last_answers_suicidal = False
     return False
@@ -74,11 +101,41 @@ def for_call(tx: Tx, patient: Patient) -> None:
         raise_alert(tx, patient, AlertKind.SUICIDAL_IDEATION, Urgency.URGENT, Cause.CALL)
 
 
-def for_message(tx: Tx, patient: Patient, cause: Cause, words: str | None) -> None:
-    at_risk = _latest(tx, patient, Alert.kind == AlertKind.SUICIDAL_IDEATION, Alert.resolved_at.is_(None))
-    raise_alert(
-        tx, patient, AlertKind.MESSAGE, Urgency.URGENT if at_risk else Urgency.REVIEW, cause, detail=words
+def for_safety_answer(tx: Tx, patient: Patient, question: str, value: int | None) -> bool:
+    """It joins the alert of the suicide answer. False for a second tap on the same answer."""
+    facts: dict[str, Any] = {"item": question, "value": value}
+    if _just_happened(tx, patient, Cause.SAFETY_ANSWER, facts, even_if_taken=True):
+        return False
+    is_urgent = safety_questions.is_urgent(value)
+    answered = (Cause.ANSWER, Cause.LATE_ANSWER, Cause.SAFETY_ANSWER)
+    on_suicide = exists().where(AlertEvent.alert_id == Alert.id, AlertEvent.kind.in_(answered))
+    alert = (
+        latest(tx, patient, on_suicide, Alert.resolved_at.is_(None))
+        or latest(tx, patient, Alert.about_suicide.is_(True), Alert.resolved_at.is_(None))
+        or latest(tx, patient, on_suicide)
     )
+    if alert:
+        add_to(tx, alert, Cause.SAFETY_ANSWER, is_urgent, **facts)
+    elif is_urgent:
+        raise_alert(tx, patient, AlertKind.SUICIDAL_IDEATION, Urgency.URGENT, Cause.SAFETY_ANSWER, **facts)
+    return True
+
+
+def for_need_of_help(tx: Tx, patient: Patient, alert: Alert | None) -> None:
+    """`alert` is that of the message which they were asked about, if it raised one."""
+    if _just_happened(tx, patient, Cause.NEED_HELP, {}):
+        return
+    if alert:
+        add_to(tx, alert, Cause.NEED_HELP, is_urgent=True)
+    else:
+        raise_alert(tx, patient, AlertKind.MESSAGE, Urgency.URGENT, Cause.NEED_HELP, about_suicide=True)
+
+
+def is_at_risk(tx: Tx, patient: Patient) -> bool:
+    """Then whatever they write is urgent."""
+    is_unfinished = Alert.resolved_at.is_(None) | Alert.follow_up_at.is_not(None)
+    is_recent = (Alert.urgency == Urgency.URGENT) & (Alert.resolved_at > tx.now - AT_RISK_FOR)
+    return latest(tx, patient, Alert.about_suicide.is_(True), is_unfinished | is_recent) is not None
 
 
 def for_test(tx: Tx, clinician: Clinician | None) -> Alert:
@@ -110,12 +167,21 @@ def _raise_for_thoughts(
 
 
 def _has_later_thoughts(tx: Tx, assessment: Assessment) -> bool:
-    """A paper form from the past says nothing of what came after it."""
-    if assessment.completed_at is None or not assessment.patient.last_answers_suicidal:
+    """A sheet that is typed in has only a day, so it says nothing of that day's other answers, or of later ones."""
+    patient = assessment.patient
+    if assessment.completed_at is None or not patient.last_answers_suicidal:
         return False
-    since = func.coalesce(Assessment.completed_at, Assessment.started_at) > assessment.completed_at
-    later = select(Assessment.flags).where(Assessment.patient_id == assessment.patient_id, since)
-    return any(SUICIDAL_IDEATION in flags for flags in tx.session.scalars(later))
+    zone = zone_of(patient)
+    day_begins = datetime.combine(assessment.completed_at.astimezone(zone).date(), time(), zone)
+    since = func.coalesce(Assessment.completed_at, Assessment.started_at) >= day_begins
+    later = select(Assessment.flags).where(Assessment.patient_id == patient.id, since)
+    tapped = history.of_patient(patient, Cause.ANSWER, Cause.LATE_ANSWER).where(AlertEvent.at >= day_begins)
+    in_the_chat = tapped.join(Assessment, Assessment.id == AlertEvent.assessment_id).where(
+        Assessment.started_at.is_not(None)
+    )
+    return any(SUICIDAL_IDEATION in flags for flags in tx.session.scalars(later)) or bool(
+        tx.first(in_the_chat)
+    )
 
 
 def _flag(assessment: Assessment, flag: str) -> None:
@@ -123,7 +189,7 @@ def _flag(assessment: Assessment, flag: str) -> None:
         assessment.flags = [*assessment.flags, flag]
 
 
-def _latest(tx: Tx, patient: Patient, *conditions: ColumnElement[bool]) -> Alert | None:
+def latest(tx: Tx, patient: Patient, *conditions: ColumnElement[bool]) -> Alert | None:
     return tx.first(
         select(Alert).where(Alert.patient_id == patient.id, *conditions).order_by(Alert.id.desc())
     )
@@ -137,10 +203,12 @@ def _about(tx: Tx, assessment: Assessment, item: Item) -> Alert | None:
         .filter_by(assessment_id=assessment.id, item=item.id)
         .where(AlertEvent.alert_id == Alert.id)
     )
-    return _latest(tx, assessment.patient, event.exists())
+    return latest(tx, assessment.patient, event.exists())
 
 
-def _just_happened(tx: Tx, patient: Patient, cause: Cause, facts: dict[str, Any]) -> bool:
-    event = select(AlertEvent).filter_by(kind=cause, **facts)
-    recent = event.where(AlertEvent.alert_id == Alert.id, AlertEvent.at > tx.now - DOUBLE_TAP)
-    return _latest(tx, patient, Alert.acknowledged_at.is_(None), recent.exists()) is not None
+def _just_happened(
+    tx: Tx, patient: Patient, cause: Cause, facts: dict[str, Any], even_if_taken: bool = False
+) -> bool:
+    recent = history.of_patient(patient, cause).where(AlertEvent.at > tx.now - DOUBLE_TAP)
+    event = tx.first(recent if even_if_taken else recent.where(Alert.acknowledged_at.is_(None)))
+    return event is not None and all(getattr(event, name) == value for name, value in facts.items())

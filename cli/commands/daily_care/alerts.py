@@ -10,9 +10,9 @@ _OUTCOME_HELP = "contacted, safety-plan, emergency, unreachable, no-action or ot
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(help="List the alerts; or show, acknowledge or resolve one.")
+    group = typer.Typer(help="List the alerts; or show, acknowledge, add a note to or resolve one.")
     group.callback(invoke_without_command=True)(list_alerts)
-    for command in (show, acknowledge, resolve):
+    for command in (show, acknowledge, note, resolve):
         group.command()(command)
     app.add_typer(group, name="alerts")
 
@@ -36,7 +36,17 @@ def list_alerts(
     if as_json:
         print_json(found)
         return
-    columns = ("id", "patient", "kind", "urgency", "state", "raised_at", "acknowledged_by", "outcome")
+    columns = (
+        "id",
+        "patient",
+        "kind",
+        "urgency",
+        "state",
+        "raised_at",
+        "acknowledged_by",
+        "outcome",
+        "follow_up_at",
+    )
     headers = [name.replace("_", " ").capitalize() for name in columns]
     print_table(headers, ([one[name] for name in columns] for one in found), "There are no alerts.")
 
@@ -56,7 +66,12 @@ def show(number: Number, as_json: JsonFlag = False) -> None:
         return
     print(f"{texts.heading(alert, 'en')} · {alert.state}\n")
     rows = (
-        (one["at"], one["event"], one["who"], " ".join(filter(None, (one["cause"], one["detail"]))))
+        (
+            one["at"],
+            one["event"],
+            one["who"],
+            " ".join(filter(None, (one["cause"], one["detail"], one["option"]))),
+        )
         for one in history
     )
     print_table(("When", "What", "Who", "Detail"), rows)
@@ -75,6 +90,24 @@ def acknowledge(number: Number, by: By = None, as_json: JsonFlag = False) -> Non
     report(as_json, described, f"Alert {number} is acknowledged, by {alert.acknowledged_by}.")
 
 
+def note(
+    number: Number,
+    text: Annotated[list[str], typer.Argument(metavar="TEXT", help="What was done, or what comes next.")],
+    by: By = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Add a note and keep the alert open. It counts as a response to a reminder."""
+    from care.safety.alerts import handling
+    from cli import wiring
+    from clinic.people import clinicians
+
+    with wiring.transaction() as tx:
+        alert = handling.get(tx, number)
+        handling.add_note(tx, alert, clinicians.find(tx, by) if by else None, " ".join(text))
+        described = handling.describe(alert)
+    report(as_json, described, f"The note is added to alert {number}.")
+
+
 def resolve(
     number: Number,
     outcome: Annotated[str, typer.Option(help=_OUTCOME_HELP)],
@@ -91,4 +124,7 @@ def resolve(
         alert = handling.get(tx, number)
         handling.resolve(tx, alert, clinicians.find(tx, by) if by else None, outcome, note)
         described = handling.describe(alert)
-    report(as_json, described, f"Alert {number} is resolved.")
+    booked = (
+        f" Another attempt is booked: {alert.follow_up_at:%Y-%m-%d %H:%M %Z}." if alert.follow_up_at else ""
+    )
+    report(as_json, described, f"Alert {number} is resolved.{booked}")

@@ -14,6 +14,7 @@ def register(app: typer.Typer) -> None:
     group.command("show")(show)
     group.command("set")(set_numbers)
     group.command("reset")(reset)
+    group.command("procedure")(procedure)
     app.add_typer(group, name="crisis")
 
 
@@ -66,3 +67,18 @@ def reset(country: Country, as_json: JsonFlag = False) -> None:
     with wiring.transaction() as tx:
         crisis.set_numbers(tx, country, None)
     show(country, as_json)
+
+
+def procedure(
+    text: Annotated[str | None, typer.Argument(metavar="[TEXT]", help='The new text. "" removes it.')] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show or set what your clinicians should do about a sign of danger. It is shown with such alerts."""
+    from care.safety import crisis
+    from cli import wiring
+
+    with wiring.transaction() as tx:
+        if text is not None:
+            crisis.set_procedure(tx, text)
+        current = crisis.procedure(tx)
+    report(as_json, {"procedure": current}, current or "No procedure is written yet.")

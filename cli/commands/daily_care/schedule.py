@@ -146,9 +146,8 @@ def send(
     """Prompt patients now, quiet hours or not."""
     from care.core import leases
     from cli import wiring
-    from cli.commands.daily_care import sending
     from clinic.people import patients
-    from scheduler import prompts
+    from scheduler import bulk_sending, prompts
 
     if bool(codes) == everyone:
         raise CommandError("Name the patients' codes, or give --all, but not both.")
@@ -156,9 +155,13 @@ def send(
         with clinic.read() as tx:
             named = [patients.find(tx, code) for code in codes or ()]
             targets = list(dict.fromkeys(named)) or list(filter(prompts.is_reachable, patients.everyone(tx)))
-            sending.check(tx, targets, instrument, recall)
+            bulk_sending.check(tx, targets, instrument, recall)
             is_served = bool(leases.living(tx))
-        sent = sending.send(clinic, [patient.id for patient in targets], instrument, recall)
+        sent, warnings = bulk_sending.send(
+            clinic, wiring.operator(), [one.id for one in targets], instrument, recall
+        )
+    for warning in warnings:
+        warn(f"Warning: {warning}")
     if sent and not is_served:
         warn("Note: moodline serve is not running. The prompts leave when it starts.")
     report(as_json, sent, f"Queued for {len(sent)} patient{'s' * (len(sent) != 1)}.")

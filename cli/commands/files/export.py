@@ -57,14 +57,14 @@ def export(
         files[output.with_suffix(".codebook.csv")] = Format.CODEBOOK
     _refuse_taken(list(files))
     with wiring.open_clinic() as clinic:
-        with clinic.write(wiring.operator()) as tx:
+        with clinic.read() as tx:
             selection = replace(
                 days,
                 patient_ids={patients.find(tx, code).id for code in codes} if codes else None,
                 instrument=definitions.instrument(tx, instrument).id if instrument else None,
             )
-            wanted = replace(wanted, selection=selection)
-            record_export(tx, wanted)
+        wanted = replace(wanted, selection=selection)
+        record_export(clinic, wiring.operator(), wanted)
         with clinic.read() as tx:
             if not files:
                 write_export(tx, wanted, sys.stdout.buffer)

@@ -63,13 +63,14 @@ def import_results(
     with wiring.open_clinic() as clinic:
         with clinic.read() as tx:
             history = importing.read_history(tx, Path(arguments[-1]), hints)
-            found = importing.try_import(tx, history)
+            checked = importing.try_import(tx, history)
+            found = checked.found
             suicide_answers = _suicide_answers(tx, found)
             baselines_moved = past_results.baselines_moved(tx, found.new)
         for note in history.notes:
             warn(note)
         if not dry_run:
-            found = importing.import_history(clinic, wiring.operator(), history)
+            found = importing.import_history(clinic, wiring.operator(), history, checked)
     summary = {
         "dry_run": dry_run,
         "imported": len(found.new),

@@ -192,12 +192,16 @@ def remove(
     from cli import wiring
     from clinic.people import clinicians
 
-    with wiring.transaction() as tx:
-        clinician = clinicians.find(tx, name)
-        successor = clinicians.find(tx, transfer_to) if transfer_to else None
-        uncovered = clinicians.remove(tx, clinician, successor)
-        if successor and not clinicians.describe(tx, successor)["reachable"]:
-            warn(f"Warning: {successor.name} has no working destination, so their alerts escalate at once.")
+    with wiring.open_clinic() as clinic:
+        with clinic.read() as tx:
+            clinician = clinicians.find(tx, name)
+            successor = clinicians.find(tx, transfer_to) if transfer_to else None
+            is_cut_off = successor and not clinicians.describe(tx, successor)["reachable"]
+        uncovered = clinicians.remove(
+            clinic, wiring.operator(), clinician.id, successor.id if successor else None
+        )
+    if successor and is_cut_off:
+        warn(f"Warning: {successor.name} has no working destination, so their alerts escalate at once.")
     if uncovered:
         warn(f"Warning: now without a backup: {', '.join(uncovered)}.")
     report(as_json, {"removed": clinician.name, "without_backup": uncovered}, f"{clinician.name} is removed.")

@@ -100,8 +100,7 @@ def import_roster(
     table = roster.read(file, encoding, sheet)
     with wiring.open_clinic() as clinic:
         username = wiring.bot_username(clinic)
-        with clinic.write(wiring.operator()) as tx:
-            enrolled, warnings = roster.enrol(tx, table)
+        enrolled, warnings = roster.enrol(clinic, wiring.operator(), table)
     if table.ignored_columns:
         warn(f"Note: these columns were not read: {', '.join(table.ignored_columns)}.")
     for warning in warnings:
@@ -136,7 +135,11 @@ def list_patients(
         print_json(found)
         return
     columns = ("code", "clinician", "state", "channel", "language", "timezone", "country", "protocol")
-    notes = {"blocked_at": "blocked the bot", "erasure_requested_at": "asks for erasure"}
+    notes = {
+        "watched_since": "on watch",
+        "blocked_at": "blocked the bot",
+        "erasure_requested_at": "asks for erasure",
+    }
     rows = (
         [*(one[name] for name in columns), [note for name, note in notes.items() if one[name]]]
         for one in found

@@ -38,13 +38,12 @@ def discharge(code: Code, as_json: JsonFlag = False) -> None:
 def remove(code: Code, as_json: JsonFlag = False) -> None:
     """Delete a patient who never joined and has no results. Any other is discharged."""
     from cli import wiring
-    from clinic.people import patients, privacy
+    from clinic.people import erasure, patients
 
-    with wiring.transaction() as tx:
-        patient = patients.find(tx, code)
-        is_blank = privacy.is_blank(tx, tx.lock(patient))
-        if is_blank:
-            privacy.erase(tx, patient)
+    with wiring.open_clinic() as clinic:
+        with clinic.read() as tx:
+            patient = patients.find(tx, code)
+        is_blank = erasure.erase(clinic, wiring.operator(), patient.id, only_if_blank=True)
     if is_blank:
         report(as_json, {"erased": patient.code}, f"{patient.code} is removed.")
     else:
@@ -60,8 +59,11 @@ def export(
     from cli import wiring
     from clinic.people import patients, privacy
 
-    with wiring.transaction() as tx:
-        text = json_text(privacy.export(tx, patients.find(tx, code)))
+    with wiring.open_clinic() as clinic:
+        with clinic.write(wiring.operator()) as tx:
+            privacy.note_export(tx, patients.find(tx, code))
+        with clinic.read() as tx:
+            text = json_text(privacy.export(tx, patients.find(tx, code)))
     if output is None:
         print(text)
         return
@@ -80,16 +82,17 @@ def erase(
     """Delete everything that is held about a patient. Refused while an alert is open."""
     import sys
 
+    from care.core import batches
     from cli import wiring
-    from clinic.people import patients, privacy
+    from clinic.people import erasure, patients
 
     if not yes and sys.stdin.isatty():
         typer.confirm(f"Erase everything about {code}? This cannot be undone", abort=True, err=True)
     with wiring.open_clinic() as clinic:
-        with clinic.write(wiring.operator()) as tx:
+        batches.sweep_all(clinic, wiring.operator())  # The rest of an erasure that was cut short.
+        with clinic.read() as tx:
             patient = patients.find(tx, code)
-            privacy.erase(tx, patient)
-        clinic.database.forget_deleted()
+        erasure.erase(clinic, wiring.operator(), patient.id)
     report(
         as_json,
         {"erased": patient.code},

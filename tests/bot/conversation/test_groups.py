@@ -1,8 +1,10 @@
+import json
+
 import pytest
 
 from db.models import Alert, Destination
 from tests.support import cast
-from tests.support.probes import rows
+from tests.support.probes import calls, rows, text_update
 from tests.support.site import eventually
 
 
@@ -52,3 +54,40 @@ def test_a_group_that_kicks_the_bot_shows_as_failing_until_it_is_back(site, doct
     site.settle()
     group.add_bot()
     eventually(lambda: "FAILING" not in site.run("clinician", "list").out)
+
+
+@pytest.mark.parametrize("refusal", ["not enough rights to send text messages to the chat", "TOPIC_CLOSED"])
+def test_a_group_that_the_bot_may_not_write_to_fails_and_its_owner_is_told(
+    site, api, doctor, patient, group, refusal
+):
+    site.settle()
+    api.fail("sendMessage", chat_id=group.id, status=400, description=refusal, times=None)
+    patient.say("help")
+    assert refusal.lower() in doctor.wait_for("not arriving by Telegram group").text.lower()
+    checks = json.loads(site.run("doctor", "--json").out)["checks"]
+    assert [one["status"] for one in checks if one["check"] == "clinicians"] == ["failed"]
+    api.heal()
+    site.do("clinician", "test", "Dr Ada")
+    assert "FAILING" not in site.run("clinician", "list").out
+
+
+def test_a_group_that_is_linked_in_a_topic_gets_everything_there(site, api, doctor, patient):
+    forum = api.group()
+    forum.add_bot()
+    forum.upgrade()
+    site.settle()
+    before, command = (
+        len(calls(api, "sendMessage", chat=forum)),
+        f"/start {site.do('on-call', 'group')['start']}",
+    )
+    in_topic = {
+        "chat": {"id": forum.id, "type": "supergroup"},
+        "message_thread_id": 77,
+        "is_topic_message": True,
+    }
+    api.push_raw(text_update(doctor, command, **in_topic))
+    forum.wait_for("now receives alerts")
+    site.do("on-call", "test")
+    assert [
+        call.params.get("message_thread_id") for call in calls(api, "sendMessage", chat=forum)[before:]
+    ] == [77, 77]

@@ -310,3 +310,16 @@ def test_a_locked_patient_holds_up_nobody_elses_messages(site, api, doctor, pati
             queue(doctor.id, f"alert {number}", priority=Priority.ALERT)
             doctor.wait_for(f"alert {number}")
     patient.wait_for("/crisis")
+
+
+def test_a_prompt_that_arrives_and_is_never_confirmed_is_sent_twice_at_most(site, api, patient, monkeypatch):
+    site.settle()
+    monkeypatch.setattr(transport, "ANSWER_SECONDS", 0.3)
+    api.fail("sendMessage", chat_id=patient.id, hang=True, after_effect=True, times=None)
+    site.do("send", "phq-9", "P001")
+    site.advance(seconds=50)
+    assert sum(map(cast.is_prompt, patient.history)) == 1
+    site.advance(seconds=11)
+    eventually(lambda: site.do("results")[0]["sent_at"])
+    site.advance(minutes=10)
+    assert sum(map(cast.is_prompt, patient.history)) == 2

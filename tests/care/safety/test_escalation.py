@@ -1,25 +1,9 @@
 import pytest
 
-from tests.support.cast import add_clinician, add_patient, fill_in, is_alert, tap_first
+from tests.support.cast import add_clinician, add_patient, is_alert, tap_first
+from tests.support.danger import paged, speak_of_suicide
 
 pytestmark = pytest.mark.both_databases
-
-
-@pytest.fixture
-def team(site, doctor):
-    """Dr Ada, her backup Dr Bo, and Dr Cy, who has nothing to do with her patients."""
-    backup, third = add_clinician(site, "Dr Bo"), add_clinician(site, "Dr Cy")
-    site.do("clinician", "edit", "Dr Ada", "--backup", "Dr Bo")
-    return doctor, backup, third
-
-
-def paged(site, team):
-    site.settle()
-    return [sum(map(is_alert, chat.history)) for chat in team]
-
-
-def speak_of_suicide(site, patient, value=3):
-    fill_in(site, patient, [0] * 8 + [value])
 
 
 def test_an_alert_goes_to_the_backup_then_to_everyone_until_it_is_acknowledged(site, team, patient):
@@ -29,7 +13,7 @@ def test_an_alert_goes_to_the_backup_then_to_everyone_until_it_is_acknowledged(s
         assert paged(site, team) == expected
     tap_first(team[2], team[2].wait_for(is_alert))
     team[0].wait_for("was acknowledged by Dr Cy")
-    site.advance(days=1)
+    site.advance(minutes=119)
     assert paged(site, team) == [3, 3, 2]
 
     team[2].tap("Spoke with the patient")
@@ -181,3 +165,11 @@ def test_an_outcome_can_be_corrected_but_not_by_someone_whom_the_alert_never_rea
     newcomer.say("/resolve 1 Wrong number")
     site.settle()
     assert site.do("alerts")[0].items() >= {"outcome": "emergency", "note": "No answer yet"}.items()
+
+
+def test_a_joining_answer_goes_to_all_whom_the_alert_has_reached(site, team, patient):
+    speak_of_suicide(site, patient)
+    site.advance(minutes=15)
+    site.advance(minutes=15)
+    speak_of_suicide(site, patient, 2)
+    assert all("level 2 of 3" in chat.wait_for("Update to an open alert").text for chat in team)

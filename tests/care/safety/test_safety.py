@@ -16,11 +16,7 @@ from tests.support.cast import (
     phq_totalling,
     tap_first,
 )
-
-
-def alerts(site):
-    site.settle()
-    return [(one["kind"], one["urgency"]) for one in site.do("alerts")]
+from tests.support.danger import alerts
 
 
 def suicide_question(site, chat, code="P001"):
@@ -87,7 +83,7 @@ def test_asking_for_a_call_is_always_a_new_urgent_alert_but_a_double_tap_is_one(
     tap_first(chat, crisis)
     assert "do not wait" in chat.wait_for("asking your clinic to call").text
     call = doctor.wait_for("asks for a call")
-    assert alerts(site) == [("suicidal-ideation", "urgent")] * 2 and "0199" not in call.text
+    assert alerts(site) == [("suicidal-ideation", "urgent")] * 2 and "0199" in call.text
     tap_first(doctor, call)
     doctor.wait_for("Phone: +1 555 0199")
 
@@ -128,7 +124,7 @@ def test_good_news_says_so_when_the_same_result_holds_a_suicide_answer(site, doc
 
 @pytest.mark.both_databases
 def test_other_text_is_kept_alerts_and_brings_the_open_question_back(site, doctor, patient):
-    question, words = begin(site, patient), "<b>*I can't_ go on[ {code} %s\x00 😢"
+    question, words = begin(site, patient), "<b>*I can't_ come in[ {code} %s\x00 😢"
     patient.say(words)
     reply = patient.next()
     assert "Nobody watches" in reply.text and "988" in reply.text
@@ -146,7 +142,7 @@ def test_text_is_urgent_while_a_suicide_alert_is_open(site, doctor, patient):
     assert alerts(site)[-1] == ("message", "urgent")
     for number in (1, 2):
         site.do("alerts", "resolve", number, "--outcome", "contacted")
-    patient.say("thank you")
+    patient.say("Is Tuesday still on?")
     assert alerts(site)[-1] == ("message", "review")
 
 
@@ -160,8 +156,8 @@ def test_text_is_urgent_while_a_suicide_alert_is_open(site, doctor, patient):
         lambda chat: chat.say("😢" * 2048),
         lambda chat: chat.say("5550123456"),
         lambda chat: chat.say("000"),
-        lambda chat: chat.say("/suicide"),
-        lambda chat: chat.say("/help I want to die"),
+        lambda chat: chat.say("/refill"),
+        lambda chat: chat.say("/help I need a refill"),
     ],
     ids=[
         "sticker",
@@ -241,6 +237,22 @@ def test_an_old_paper_form_does_not_hide_later_thoughts_of_suicide(site, doctor,
         results.enter(
             tx, patients.find(tx, "P001"), definitions.instrument(tx, "phq-9"), blank, long_ago, None
         )
+    site.do("send", "phq-9", "P001")
+    site.advance(days=4)
+    assert alerts(site)[-1] == ("silence", "review")
+
+
+@pytest.mark.parametrize("how", ["answered today", "tapped late today"])
+def test_a_paper_form_dated_today_does_not_hide_todays_thoughts_of_suicide(site, doctor, patient, how):
+    asked = suicide_question(site, patient)
+    answer(patient, asked, [int(how == "answered today")] + [0] * 4)
+    if how == "tapped late today":
+        site.advance(days=2)
+        patient.tap("1", asked)
+    site.advance(minutes=5)
+    with site.server.clinic.write() as tx:
+        blank = dict.fromkeys("123456789", 0)
+        results.enter(tx, patients.find(tx, "P001"), definitions.instrument(tx, "phq-9"), blank, tx.now, None)
     site.do("send", "phq-9", "P001")
     site.advance(days=4)
     assert alerts(site)[-1] == ("silence", "review")

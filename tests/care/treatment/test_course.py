@@ -149,9 +149,10 @@ def test_silence_is_told_after_three_misses_and_after_one_that_follows_suicidal_
     def miss(*days):
         return told.at(*(f"01-{day:02} {time}" for day in days for time in ("09:00", "21:00")))
 
-    def acknowledge():
+    def resolve():
         site.settle()
-        doctor.tap("Acknowledge")
+        site.do("alerts", "resolve", site.do("alerts")[-1]["id"], "--outcome", "contacted")
+        site.do("watch", "end", "P001")
         told()
 
     assert miss(5, 6) == []
@@ -161,14 +162,14 @@ def test_silence_is_told_after_three_misses_and_after_one_that_follows_suicidal_
     go_to(site, "01-09 09:00")
     question = cast.answer(patient, start(site, patient), [0] * 5)
     cast.answer(patient, question, [1])
-    acknowledge()
+    resolve()
     (alert,) = miss(10)
     assert "REVIEW" in alert and "No answer after suicidal thoughts" in alert
-    acknowledge()
+    resolve()
     patient.tap("3", question)  # On a closed form, so the run of misses goes on.
-    acknowledge()
+    resolve()
     assert "No answer after suicidal thoughts" in miss(11)[0]
-    acknowledge()
+    resolve()
     assert headings(miss(12, 13)) == ["P001 · not answering"]
 
 
@@ -180,7 +181,7 @@ def test_a_digest_holds_routine_notices_and_never_alerts_or_bad_news(site, docto
     assert told() == []
     cast.fill_in(site, patient, [3, 3, 3, 3, 0, 0, 0, 0, 2])
     assert headings(told()) == ["URGENT · Alert #1 · P001", "P001 · relapse, worsening"]
-    doctor.tap("Acknowledge")
+    site.do("alerts", "resolve", 1, "--outcome", "contacted")
     told()
     site.restart()
     assert told.at("01-05 06:58") == []

@@ -3,9 +3,11 @@ import json
 import pytest
 from sqlalchemy import func, select
 
+from bot.telegram import inbox
 from cli import wiring
 from db.models import Base, Delivery, Update
 from tests.support.cast import add_patient, begin, fill_in, has_button, is_prompt, phq_totalling, tap_first
+from tests.support.probes import text_update
 
 pytestmark = pytest.mark.both_databases
 
@@ -39,8 +41,11 @@ def test_export_and_erase_cover_everything_held(site, doctor):
     bystander = add_patient(site, "P002")
     fill_in(site, bystander, phq_totalling(9), "phq-9", "P002")
     fill_in(site, chat, [3] * 9, "phq-9", "ZEBRA-7")
+    site.do("watch", "end", "ZEBRA-7")
     fill_in(site, chat, phq_totalling(2), "phq-9", "ZEBRA-7")
     chat.say("my own words")
+    site.do("plan", "write", "ZEBRA-7", "--by", "Dr Ada", "--helpers", "my simulated sister")
+    site.do("reply", "ZEBRA-7", "an answer", "--by", "Dr Ada")
     doctor.say("/patients")
     site.advance(hours=1)
     doctor.wait_for("Daily digest")
@@ -49,7 +54,7 @@ def test_export_and_erase_cover_everything_held(site, doctor):
     assert [name for name, part in held.items() if not part] == ["invitations_and_sessions"]
     assert "my own words" in json.dumps(held) and "P002" not in json.dumps(held)
     assert str(doctor.id) not in json.dumps(held)
-    traces = ("ZEBRA", "my own words", str(chat.id), "555 0177")
+    traces = ("ZEBRA", "my own words", str(chat.id), "555 0177", "simulated sister", "an answer")
     assert all(trace in everything_stored() for trace in traces)
 
     assert "open alert (1, 2)" in site.refused("patient", "erase", "ZEBRA-7", "--yes")
@@ -62,6 +67,15 @@ def test_export_and_erase_cover_everything_held(site, doctor):
     assert ("erase patient", "(erased #1)") in [(one["action"], one["patient"]) for one in site.do("audit")]
     chat.say("/checkin")
     chat.wait_for("only for people invited")
+
+
+def test_erasure_waits_for_a_message_that_has_not_been_handled(site, api, doctor, patient):
+    site.stop()
+    with wiring.transaction() as tx:
+        inbox.store(tx, api.bot_id, [{"update_id": 900} | text_update(patient, "I want to die")])
+    assert "has not been handled yet" in site.refused("patient", "erase", "P001", "--yes")
+    site.start()
+    assert "URGENT" in doctor.wait_for("I want to die").text
 
 
 def test_handled_updates_and_sent_messages_are_purged_after_a_few_days(site, patient):

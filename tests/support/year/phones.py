@@ -74,7 +74,7 @@ class DoctorPhone:
 
     def read(self, now, message):
         if buttons := _buttons(message):
-            return buttons[0] if buttons[0].startswith("ack:") else None
+            return buttons[0]  # Acknowledge, and then: spoke with the patient.
         for line in message["text"].splitlines():
             if heading := _HEADING.fullmatch(line):
                 self.notices.append(

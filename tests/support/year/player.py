@@ -38,6 +38,7 @@ from tests.support.year.story import FIRST_DAY, STUDY_PROTOCOL
 
 _DUE_COLUMNS = (
     ("escalate", Alert.escalate_at),
+    ("escalate", Alert.follow_up_at),
     ("prompt", Assessment.wake_at),
     ("prompt", Schedule.next_due_at),
     ("review", Episode.review_by),
@@ -195,7 +196,8 @@ class Player:
             )
             alerts = tx.session.execute(
                 causes.join(Patient).where(
-                    Patient.code_key == code.lower(), AlertEvent.kind.in_(["answer", "silence"])
+                    Patient.code_key == code.lower(),
+                    AlertEvent.kind.in_(["answer", "silence", "watched-silence"]),
                 )
             )
             return [(due, "record", tuple(rest)) for due, *rest in forms] + [

@@ -96,7 +96,7 @@ class _Patient:
         self.now, self.events, self.open = person.visits[0].at, [], []
         self.timetables = _timetables(person.protocol, self.now, self.zone)
         self.newest_prompt = self.episode = self.stepped_up = self.last_answered = None
-        self.is_paused = self.is_suicidal = False
+        self.is_paused = self.is_suicidal = self.is_watched = False
         self.misses = 0
         for timetable in self.timetables:
             self._plan(timetable, self.now)
@@ -195,12 +195,14 @@ class _Patient:
             self._close(form, "cancelled")
         else:
             self._close(form, "missed")
+            if self.is_watched:
+                self.events.append((_after(self.story.outages, self.now), "alert", ("watched-silence", None)))
             if not self.last_answered or self.last_answered <= form.sent:
                 self._count_miss()
 
     def _count_miss(self):
         self.misses += 1
-        if self.misses == 1 and self.is_suicidal:
+        if self.misses == 1 and self.is_suicidal and not self.is_watched:
             self.events.append((_after(self.story.outages, self.now), "alert", ("silence", None)))
         if self.misses == 3:
             self._notify(({"not answering"}, None, None, None))
@@ -213,7 +215,11 @@ class _Patient:
         if notice is None:
             return
         (topics, *details), doctor, at = notice, self.person.doctor, self.now
-        if doctor.digest and not self.is_suicidal and not topics & {"relapse", "worsening"}:
+        if (
+            doctor.digest
+            and not (self.is_suicidal or self.is_watched)
+            and not topics & {"relapse", "worsening"}
+        ):
             zone = ZoneInfo(doctor.zone)
             days = (at.astimezone(zone).date() + n * DAY for n in range(-5, 2))
             planned = (_instant(datetime.combine(day, doctor.digest), zone) for day in days)
@@ -280,7 +286,7 @@ class _Patient:
         if value is not None:
             form.answers[item] = value
         if item == script.SUICIDE_ITEM[form.instrument]:
-            self.is_suicidal = value > 0
+            self.is_suicidal, self.is_watched = value > 0, self.is_watched or value > 1
             self.events += [(self.now, "alert", ("answer", value))] * self.is_suicidal
 
     def _judge(self, form, total):

@@ -9,7 +9,7 @@ from sqlalchemy.orm import joinedload
 from care.core import audit, names
 from care.core.errors import CareError
 from care.safety import crisis
-from clinic.people import clinicians, invitations, patients, privacy
+from clinic.people import clinicians, erasure, invitations, patients
 from clinic.views import caseload, caseload_rows
 from db.models import AuditEntry, Patient
 from locales.crisis import CrisisLines
@@ -61,14 +61,14 @@ def list_patients(staff: Administrator) -> Response:
 @router.post("/patients/{patient_id}/erase")
 def erase(staff: Administrator, patient_id: int) -> Response:
     _ = staff.gettext
-    with staff.submitting() as tx:
-        patient = staff.own(tx, patient_id, or_as_administrator=True)
+    with staff.refusable():
+        with staff.clinic.read() as tx:
+            patient = staff.own(tx, patient_id, or_as_administrator=True)
         if names.key(staff.field("confirm")) != patient.code_key:
             raise CareError(_("That is not this patient's code, so nothing was erased."), "confirm")
-        privacy.erase(tx, patient)
+        erasure.erase(staff.clinic, staff.actor, patient_id)
     if staff.fault:
         return managing.form(staff, patient_id)
-    staff.clinic.database.forget_deleted()
     return staff.redirect(
         "/admin/patients", _("Erased. Earlier backups and chats on phones still hold copies.")
     )
@@ -84,6 +84,7 @@ def crisis_form(staff: Administrator) -> Response:
             "admin/crisis.html",
             country=own,
             contact=crisis.clinic_contact(tx),
+            procedure=crisis.procedure(tx),
             shown=shown,
             numbers=crisis.numbers(tx, shown),
             preview=crisis.help_text(tx, shown, staff.language),
@@ -94,6 +95,14 @@ def crisis_form(staff: Administrator) -> Response:
 def set_clinic(staff: Administrator) -> Response:
     with staff.submitting() as tx:
         crisis.set_clinic(tx, staff.field("country"), staff.field("contact"))
+        return staff.redirect("/admin/crisis", staff.gettext("Saved."))
+    return crisis_form(staff)
+
+
+@router.post("/crisis/procedure")
+def set_procedure(staff: Administrator) -> Response:
+    with staff.submitting() as tx:
+        crisis.set_procedure(tx, staff.field("procedure"))
         return staff.redirect("/admin/crisis", staff.gettext("Saved."))
     return crisis_form(staff)
 

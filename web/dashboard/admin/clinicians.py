@@ -82,13 +82,17 @@ def sign_out_everywhere(staff: SignedIn, clinician_id: int) -> Response:
 
 @router.post("/clinicians/{clinician_id}/remove")
 def remove(staff: Administrator, clinician_id: int) -> Response:
-    with staff.submitting() as tx:
-        clinician, _ = managed(staff, tx, clinician_id), staff.gettext
+    with staff.refusable():
+        with staff.clinic.read() as tx:
+            clinician, _ = managed(staff, tx, clinician_id), staff.gettext
+            successor = staff.chosen_clinician(tx, "successor")
         if clinician_id == staff.clinician.id:
             raise CareError(_("You cannot remove yourself. Ask another administrator."))
         if not staff.field("sure"):
             raise CareError(_("Tick the box to confirm the removal."), "sure")
-        uncovered = clinicians.remove(tx, clinician, staff.chosen_clinician(tx, "successor"))
+        uncovered = clinicians.remove(
+            staff.clinic, staff.actor, clinician_id, successor.id if successor else None
+        )
         warning = (
             _("Now without a backup: {names}.").format(names=", ".join(uncovered)) if uncovered else None
         )

@@ -40,7 +40,7 @@ def _change(staff: Staff, tx: Tx, owner: Clinician | None, back: str) -> Respons
         known = {str(one.id): one for one in destinations.of(tx, owner)}
         if unwanted not in known:
             raise HTTPException(404)
-        destinations.remove(tx, known[unwanted])
+        clinicians.remove_destination(tx, known[unwanted])
         return staff.redirect(back, _("The destination is removed."))
     clinicians.add_address(tx, owner, staff.field("notify"))
     return staff.redirect(back, _("The destination is added. Send a test alert to be sure that it works."))

@@ -1,53 +1,50 @@
 """Open alerts, which a page keeps up to date by asking, and what a clinician does with one."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 from fastapi import APIRouter, HTTPException, Response
 
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.safety.alerts import handling, history, texts
+from care.safety.alerts import details, handling, history, texts
 from clinic.people import access
-from db.models import Alert, Patient, Urgency
+from db.models import Alert, AlertEvent, Patient, Step, Urgency
 from web.dashboard.staff import SignedIn, Staff
 
 router = APIRouter(prefix="/alerts")
 
 _ON_THE_BOARD = 10
-_CAUSES_SHOWN = 3
-
-
-@dataclass(frozen=True)
-class Cause:
-    at: datetime
-    text: str
-    words: str | None
+_NOTES_ON_A_CARD = 3
+_CAUSES_ON_A_CARD, _WORDS_ON_A_CARD = 8, 1200  # With more, it is read and resolved on its own page.
 
 
 @dataclass(frozen=True)
 class Card:
     alert: Alert
-    causes: list[Cause]
+    entries: list[details.Entry]
     hidden: int
-    is_own: bool  # Otherwise the patient's words and phone stay in the record, where reading them is audited.
+    is_whole: bool  # Only what was shown whole can be resolved.
+    cause_count: int
+    background: details.Background | None
+    notes: list[AlertEvent]
     may_handle: bool  # A record also shows the patient's alerts that have not reached its reader.
-
-    @property
-    def cause_count(self) -> int:
-        return len(self.causes) + self.hidden
 
 
 @dataclass(frozen=True)
 class Board:
     cards: list[Card]
     total: int
+    booked: list[Alert]
 
 
 def board(staff: Staff, tx: Tx, patient: Patient | None = None) -> Board:
     found = access.open_alerts(tx, staff.clinician) if patient is None else handling.open_for(tx, patient)
-    found.sort(key=lambda alert: (alert.acknowledged_at is not None, alert.urgency != Urgency.URGENT))
-    return Board([_card(staff, tx, alert) for alert in found[:_ON_THE_BOARD]], len(found))
+    found.sort(key=lambda alert: (not alert.is_waiting, alert.urgency != Urgency.URGENT))
+    booked = (
+        access.booked_attempts(tx, staff.clinician) if patient is None else handling.booked_for(tx, patient)
+    )
+    cards = [_card(staff, tx, alert, is_audited=patient is not None) for alert in found[:_ON_THE_BOARD]]
+    return Board(cards, len(found), booked[:_ON_THE_BOARD])
 
 
 @router.get("")
@@ -74,7 +71,9 @@ def show(staff: SignedIn, alert_id: int) -> Response:
     with staff.clinic.read() as tx:
         alert = _reached(staff, tx, alert_id)
         events = handling.describe_history(tx, alert)
-        return staff.page("dashboard/alert.html", card=_card(staff, tx, alert), events=events)
+        return staff.page(
+            "dashboard/alert.html", card=_card(staff, tx, alert, is_audited=True, in_full=True), events=events
+        )
 
 
 @router.post("/{alert_id}/acknowledge")
@@ -88,6 +87,20 @@ def acknowledge(staff: SignedIn, alert_id: int) -> Response:
         return staff.redirect(path, done.format(number=alert.id, name=alert.acknowledged_by), news)
 
 
+@router.post("/{alert_id}/note")
+def add_note(staff: SignedIn, alert_id: int) -> Response:
+    with staff.submitting() as tx:
+        alert = handling.get(tx, _reached(staff, tx, alert_id).id)
+        if not staff.is_replay(tx):
+            handling.add_note(tx, alert, staff.me(tx), staff.field("note"))
+        done = staff.gettext("Your note is added to alert #{number}.").format(number=alert.id)
+        news = _unseen_news(staff, tx, alert)
+        return staff.redirect(
+            _back(staff, alert) if staff.field("back") and not news else f"/alerts/{alert.id}", done, news
+        )
+    return show(staff, alert_id)
+
+
 @router.post("/{alert_id}/resolve")
 def resolve(staff: SignedIn, alert_id: int) -> Response:
     with staff.submitting() as tx:
@@ -98,7 +111,8 @@ def resolve(staff: SignedIn, alert_id: int) -> Response:
             raise CareError(f"{news} {staff.gettext('It is not resolved yet, and your note is kept.')}")
         handling.resolve(tx, alert, staff.me(tx), staff.field("outcome"), staff.field("note"))
         done = staff.gettext("Alert #{number} is resolved.").format(number=alert.id)
-        return staff.redirect(_back(staff, alert), done)
+        booked = texts.booked_attempt(alert, staff.me(tx)) if alert.follow_up_at else None
+        return staff.redirect(_back(staff, alert), done, booked)
     return show(staff, alert_id)
 
 
@@ -112,23 +126,38 @@ def _reached(staff: Staff, tx: Tx, alert_id: int) -> Alert:
     return alert
 
 
-def _card(staff: Staff, tx: Tx, alert: Alert) -> Card:
+def _card(staff: Staff, tx: Tx, alert: Alert, is_audited: bool = False, in_full: bool = False) -> Card:
+    """A colleague's patient's words and phone are shown only on pages whose reading is audited."""
     is_own = alert.patient is not None and access.is_own(staff.clinician, alert.patient)
-    events = history.causes(tx, alert)
-    shown = events if len(events) <= _CAUSES_SHOWN else [events[0], *events[1 - _CAUSES_SHOWN :]]
-    causes = [
-        Cause(event.at, texts.cause_text(tx, event, staff.language), event.detail if is_own else None)
-        for event in shown
-    ]
+    events, language = history.causes_from_the_first(tx, alert), staff.language
+    shown = (
+        events
+        if in_full or len(events) <= _CAUSES_ON_A_CARD
+        else [events[0], *events[1 - _CAUSES_ON_A_CARD :]]
+    )
+    if is_own or is_audited:
+        entries = [details.entry(tx, event, language) for event in shown]
+        background = details.background(tx, alert, events, staff.zone, language)
+    else:
+        entries, background = (
+            [details.Entry(one.at, details.bare_text(tx, one, language), None) for one in shown],
+            None,
+        )
+    is_short = in_full or sum(len(entry.words or "") for entry in entries) <= _WORDS_ON_A_CARD
+    is_whole = (is_own or is_audited) and is_short and shown == events
+    notes = history.events(tx, alert, Step.NOTE)[-_NOTES_ON_A_CARD:] if background and not in_full else []
+    cause_count = sum(event.alert_id == alert.id for event in events)
     may_handle = is_own or access.may_handle(tx, staff.clinician, alert)
-    return Card(alert, causes, len(events) - len(shown), is_own, may_handle)
+    return Card(
+        alert, entries, len(events) - len(shown), is_whole, cause_count, background, notes, may_handle
+    )
 
 
 def _unseen_news(staff: Staff, tx: Tx, alert: Alert) -> str | None:
     """A new answer or message joins an alert that waits, so a page can be older than the alert it shows."""
     if staff.field("seen") in ("", str(len(history.causes(tx, alert)))):
         return None
-    return staff.gettext("More was added to this alert after you opened it. Read its history below.")
+    return staff.gettext("More was added to this alert after you opened it. Read it again below.")
 
 
 def _back(staff: Staff, alert: Alert) -> str:

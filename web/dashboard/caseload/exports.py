@@ -43,8 +43,7 @@ def download(staff: SignedIn, patient: int | None = None) -> Response:
     try:
         with staff.clinic.read() as tx:
             export = _asked_for(staff, tx, patient)
-        with staff.clinic.write(staff.actor) as tx:
-            record_export(tx, export)
+        record_export(staff.clinic, staff.actor, export)
         with staff.clinic.read() as tx:
             write_export(tx, export, stream)
     except REFUSALS as error:
@@ -58,6 +57,8 @@ def download(staff: SignedIn, patient: int | None = None) -> Response:
 @router.post("/patients/{patient_id}/export")
 def download_record(staff: SignedIn, patient_id: int) -> Response:
     with staff.clinic.write(staff.actor) as tx:
+        privacy.note_export(tx, staff.own(tx, patient_id))
+    with staff.clinic.read() as tx:
         record = privacy.export(tx, staff.own(tx, patient_id))
     text = json.dumps(jsonable_encoder(record), indent=2, ensure_ascii=False)
     return Response(

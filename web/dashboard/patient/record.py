@@ -1,4 +1,4 @@
-"""One patient's record: the page for the visit, and behind it every result, answer and message."""
+"""One patient's record: the page for the visit, and behind it every result, answer and alert."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,10 +9,11 @@ from sqlalchemy import Select, func, select
 from care.catalog import definitions, questions, wordings
 from care.core.transactions import Tx
 from care.messaging import notices
+from care.safety.alerts import history
 from care.treatment import episodes, judging, result_texts
-from clinic.people import access
+from clinic.people import access, replies
 from clinic.views import caseload_rows
-from db.models import Alert, Assessment, Patient, PatientMessage, Status
+from db.models import Alert, AlertEvent, Assessment, Patient, Status, Step
 from instruments import Instrument
 from web.dashboard.caseload import alerts
 from web.dashboard.staff import SignedIn, Staff
@@ -44,7 +45,7 @@ def show(staff: SignedIn, patient_id: int) -> Response:
         chart, row = drawing.chart(tx, patient), caseload_rows.rows(tx, [patient])[0]
         return staff.page(
             "dashboard/patient.html",
-            **_heading(staff, patient),
+            **heading(staff, patient),
             row=row,
             estimates=result_texts.equivalents(
                 row.instrument.id, patient.latest_total, staff.clinician.scales
@@ -56,7 +57,10 @@ def show(staff: SignedIn, patient_id: int) -> Response:
             domains=domains.over_time(tx, chart),
             results=[_result(tx, one) for one in tx.all(_asked(patient).limit(_RESULTS_SHOWN))],
             wordings=_wordings_used(tx, patient),
-            messages=tx.all(_messages(patient).limit(_OTHERS_SHOWN)),
+            messages=[
+                replies.describe(tx, one) for one in tx.all(replies.thread(patient).limit(_OTHERS_SHOWN))
+            ],
+            past_alerts=_past_alerts(tx, patient),
             notices=notices.newest(tx, patient, _OTHERS_SHOWN),
             episode=episodes.current(tx, patient),
         )
@@ -67,11 +71,9 @@ def list_results(staff: SignedIn, patient_id: int) -> Response:
     staff.note_reading("read results", patient_id)
     with staff.clinic.read() as tx:
         patient = tx.session.get_one(Patient, patient_id)
-        paging = staff.paging(_count(tx, _asked(patient)))
+        paging = staff.paging(count(tx, _asked(patient)))
         results = [_result(tx, one) for one in tx.all(_asked(patient).offset(paging.skip).limit(paging.size))]
-        return staff.page(
-            "dashboard/results.html", **_heading(staff, patient), results=results, paging=paging
-        )
+        return staff.page("dashboard/results.html", **heading(staff, patient), results=results, paging=paging)
 
 
 @router.get("/results/{assessment_id}")
@@ -87,24 +89,12 @@ def show_result(staff: SignedIn, patient_id: int, assessment_id: int) -> Respons
             given.setdefault(item, []).append(value)
         return staff.page(
             "dashboard/result.html",
-            **_heading(staff, assessment.patient),
+            **heading(staff, assessment.patient),
             result=result,
             wording=wordings.shown_in(tx, assessment),
             recall=questions.recall_text(assessment.recall, result.instrument.recall_days, staff.language),
             given=given,
             equivalents=result_texts.equivalents,
-        )
-
-
-@router.get("/messages")
-def list_messages(staff: SignedIn, patient_id: int) -> Response:
-    staff.note_reading("read messages", patient_id)
-    with staff.clinic.read() as tx:
-        patient = tx.session.get_one(Patient, patient_id)
-        paging = staff.paging(_count(tx, _messages(patient)))
-        messages = tx.all(_messages(patient).offset(paging.skip).limit(paging.size))
-        return staff.page(
-            "dashboard/messages.html", **_heading(staff, patient), messages=messages, paging=paging
         )
 
 
@@ -114,15 +104,20 @@ def list_alerts(staff: SignedIn, patient_id: int) -> Response:
     with staff.clinic.read() as tx:
         patient = tx.session.get_one(Patient, patient_id)
         theirs = select(Alert).filter_by(patient_id=patient_id).order_by(Alert.id.desc())
-        paging = staff.paging(_count(tx, theirs))
+        paging = staff.paging(count(tx, theirs))
         found = tx.all(theirs.offset(paging.skip).limit(paging.size))
-        return staff.page(
-            "dashboard/past_alerts.html", **_heading(staff, patient), found=found, paging=paging
-        )
+        return staff.page("dashboard/past_alerts.html", **heading(staff, patient), found=found, paging=paging)
 
 
-def _heading(staff: Staff, patient: Patient) -> dict[str, Any]:
+def heading(staff: Staff, patient: Patient) -> dict[str, Any]:
     return {"patient": patient, "is_own": access.is_own(staff.clinician, patient)}
+
+
+def _past_alerts(tx: Tx, patient: Patient) -> list[tuple[Alert, list[AlertEvent]]]:
+    """The newest that were resolved, with the notes on the way."""
+    resolved = select(Alert).where(Alert.patient_id == patient.id, Alert.resolved_at.is_not(None))
+    found = tx.all(resolved.order_by(Alert.id.desc()).limit(_OTHERS_SHOWN))
+    return [(alert, history.events(tx, alert, Step.NOTE)) for alert in found]
 
 
 def _asked(patient: Patient) -> Select[Assessment]:
@@ -133,11 +128,7 @@ def _asked(patient: Patient) -> Select[Assessment]:
     return theirs.order_by(when.desc(), Assessment.id.desc())
 
 
-def _messages(patient: Patient) -> Select[PatientMessage]:
-    return select(PatientMessage).filter_by(patient_id=patient.id).order_by(PatientMessage.id.desc())
-
-
-def _count(tx: Tx, found: Select[Any]) -> int:
+def count(tx: Tx, found: Select[Any]) -> int:
     return tx.session.scalar(select(func.count()).select_from(found.order_by(None).subquery())) or 0
 
 

@@ -8,13 +8,12 @@ from fastapi import APIRouter, HTTPException, Response
 from care.catalog import definitions, wordings
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.treatment import results
+from care.treatment import rejudging, results
 from clinic.people import access
-from db.models import Patient, Token
+from db.models import Patient
 from instruments import Instrument
 from locales.languages import parse_language
 from web.dashboard.staff import SignedIn, Staff
-from web.visits import sessions
 from web.visits.form_faults import as_date, as_whole
 
 router = APIRouter(prefix="/patients/{patient_id}/enter")
@@ -54,13 +53,15 @@ def form(staff: SignedIn, patient_id: int, instrument_id: str) -> Response:
 def save(staff: SignedIn, patient_id: int, instrument_id: str) -> Response:
     with staff.submitting() as tx:
         patient, instrument = staff.admitted(tx, patient_id, "rate patient"), _instrument(tx, instrument_id)
-        if sessions.is_replay(tx, staff, tx.session.get_one(Token, staff.session_id)):
+        if staff.is_replay(tx):
             return staff.redirect(f"/patients/{patient_id}/results", staff.gettext("That was already saved."))
         language = parse_language(staff.field("language")) if staff.field("language") else None
         answers, at = _answers(staff, instrument), _moment(staff, tx, patient)
         saved = results.enter(tx, patient, instrument, answers, at, staff.me(tx), language)
-        return staff.redirect(f"/patients/{patient_id}/results/{saved.id}", staff.gettext("Saved."))
-    return form(staff, patient_id, instrument_id)
+    if staff.fault:
+        return form(staff, patient_id, instrument_id)
+    rejudging.finish(staff.clinic, staff.actor, patient_id)
+    return staff.redirect(f"/patients/{patient_id}/results/{saved.id}", staff.gettext("Saved."))
 
 
 def _instrument(tx: Tx, instrument_id: str) -> Instrument:

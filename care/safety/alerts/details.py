@@ -1,0 +1,144 @@
+"""What an alert shows where one clinician reads it: the dashboard, and their own chat."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from care.catalog import definitions, wordings
+from care.core.transactions import Tx
+from care.safety import crisis, plans
+from care.safety.safety_questions import QUESTIONS
+from db.models import Alert, AlertEvent, Assessment, Cause, Patient, Urgency
+from locales import dates
+from locales.phrases import clinician as say
+
+ASKING_FOR_A_CALL = (Cause.CALL, Cause.NEED_HELP)
+
+_EARLIER_ANSWERS = 4
+_FORMS_SEARCHED = 30
+
+
+class Entry(NamedTuple):
+    at: datetime
+    text: str
+    words: str | None  # What the patient wrote, or the option that they chose.
+
+
+class Background(NamedTuple):
+    phone: str
+    standing: list[str]
+    earlier_answers: list[str] | None  # None where they have no bearing.
+    procedure: str | None
+
+
+def entry(tx: Tx, event: AlertEvent, language: str) -> Entry:
+    if event.kind == Cause.SAFETY_ANSWER and event.item:
+        meaning = "skipped" if event.value is None else QUESTIONS[event.item].options[event.value].meaning
+        return Entry(
+            event.at, say.SAFETY_ANSWERS[event.item](language, answer=say.SAID[meaning](language)), None
+        )
+    text = cause_text(tx, event, language)
+    if event.kind == Cause.DANGER_WORDS and event.detail is None:
+        text = f"{text} {say.WORDS_NOT_KEPT(language)}"
+    return Entry(event.at, text, event.detail or _option_words(tx, event, language))
+
+
+def bare_text(tx: Tx, event: AlertEvent, language: str) -> str:
+    """For e-mail, SMS and groups: that the patient wrote, and nothing of what about."""
+    return (
+        say.CAUSES[Cause.TEXT](language)
+        if event.kind == Cause.DANGER_WORDS
+        else cause_text(tx, event, language)
+    )
+
+
+def cause_text(tx: Tx, event: AlertEvent, language: str) -> str:
+    assessment = tx.get(Assessment, event.assessment_id)
+    if assessment is None or event.item is None:
+        return say.CAUSES[event.kind](language, value=event.value)
+    instrument = definitions.instrument_of(tx, assessment)
+    maximum = max(instrument.item(event.item).options)
+    return say.CAUSES[event.kind](
+        language, instrument=instrument.name, item=event.item, value=event.value, maximum=maximum
+    )
+
+
+def background(
+    tx: Tx, alert: Alert, causes: Collection[AlertEvent], zone: str, language: str
+) -> Background | None:
+    if (patient := alert.patient) is None:
+        return None
+    phone = say.CALL_BACK(language, phone=patient.phone) if patient.phone else say.NO_PHONE(language)
+    phone = missing_phone(patient, causes, language) or phone
+    standing = (
+        [say.ON_WATCH(language, day=dates.day(patient.watched_since, zone, language))]
+        if patient.watched_since
+        else []
+    )
+    if not (alert.about_suicide or patient.watched_since or patient.last_answers_suicidal):
+        return Background(
+            phone, standing, None, crisis.procedure(tx) if alert.urgency == Urgency.URGENT else None
+        )
+    plan = plans.current(tx, patient)
+    standing.append(
+        say.HAS_PLAN(language, day=dates.day(plan.written_at, zone, language))
+        if plan
+        else say.HAS_NO_PLAN(language)
+    )
+    earlier = _earlier_answers(tx, patient, {event.assessment_id for event in causes}, zone, language)
+    return Background(phone, standing, earlier, crisis.procedure(tx))
+
+
+def missing_phone(patient: Patient | None, causes: Collection[AlertEvent], language: str) -> str | None:
+    kinds = {event.kind for event in causes}
+    is_needed = (
+        patient and not patient.phone and kinds.intersection(ASKING_FOR_A_CALL) and Cause.PHONE not in kinds
+    )
+    return say.PHONE_ASKED_FOR(language) if is_needed else None
+
+
+def _option_words(tx: Tx, event: AlertEvent, language: str) -> str | None:
+    """In the reader's language where there is one, and as the patient saw it."""
+    assessment = tx.get(Assessment, event.assessment_id)
+    if assessment is None or event.item is None or event.value is None:
+        return None
+    shown_in = wordings.shown_in(tx, assessment)
+    shown = shown_in.items[event.item].options[event.value] if shown_in else None
+    if shown and assessment.language == language:
+        return shown
+    choice = wordings.choose(tx, definitions.instrument_of(tx, assessment), language)
+    item = choice.wording.items.get(event.item) if choice else None
+    own = item.options.get(event.value) if item else None
+    return (
+        say.AS_SHOWN(language, words=own, shown=shown)
+        if own and shown and own != shown
+        else own or shown or None
+    )
+
+
+def _earlier_answers(
+    tx: Tx, patient: Patient, but_for: Collection[int | None], zone: str, language: str
+) -> list[str]:
+    answered = Assessment.started_at.is_not(None) | Assessment.completed_at.is_not(None)
+    theirs = select(Assessment).where(Assessment.patient_id == patient.id, answered)
+    found = [
+        say.EARLIER_ANSWER(
+            language,
+            day=dates.day(form.completed_at or form.started_at or form.due_at, zone, language),
+            value=form.answers[item.id],
+            maximum=max(item.options),
+            instrument=instrument.name,
+        )
+        for form in tx.all(
+            theirs.order_by(Assessment.due_at.desc(), Assessment.id.desc()).limit(_FORMS_SEARCHED)
+        )
+        for instrument in [definitions.instrument_of(tx, form)]
+        for item in instrument.items
+        if item.is_safety
+        and item.id in form.answers
+        and item.id not in form.carried
+        and form.id not in but_for
+    ]
+    return found[:_EARLIER_ANSWERS]

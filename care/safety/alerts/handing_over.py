@@ -1,0 +1,80 @@
+"""When people change, open alerts go to whoever is responsible now, and they are told so."""
+
+from functools import partial
+
+from sqlalchemy import ColumnElement, select
+
+from care.core.transactions import Tx
+from care.messaging import notices, outbox
+from care.messaging.messages import Message
+from care.safety.alerts import escalation, handling, history, texts
+from db.models import Alert, Clinician, Destination, Notice, Patient, Priority, Step
+from locales.phrases import clinician as say
+
+
+def patient_moved(tx: Tx, patient: Patient, former: Clinician) -> None:
+    successor, preface = patient.clinician, partial(say.HANDED_OVER, name=former.name)
+    for alert in handling.open_for(tx, patient):
+        if alert.holder_id == successor.id:
+            continue
+        history.add(
+            tx, alert, Step.HANDED_OVER, actor=tx.actor, detail=f"from {former.name} to {successor.name}"
+        )
+        if alert.acknowledged_at:
+            _relieve(tx, alert, tx.get(Clinician, alert.holder_id), successor)
+            escalation.call_again(tx, alert, preface)
+        else:
+            escalation.send_all(tx, alert, escalation.so_far(tx, alert, up_to=escalation.BACKUP), preface)
+            if escalation.is_stranded(tx, alert):
+                escalation.escalate(tx, alert, overdue=False)
+    notices.pass_on(tx, Notice.patient_id == patient.id)
+    booked = handling.booked_for(tx, patient)
+    if booked or patient.watched_since:
+        attempt = texts.booked_attempt(booked[0], successor) if booked else ""
+        notices.tell(tx, patient, "handed-over", name=former.name, attempt=attempt)
+
+
+def clinician_left(tx: Tx, clinician: Clinician) -> None:
+    """They are away, or removed."""
+    unnamed = Alert.holder_id.is_(None) & (Patient.clinician_id == clinician.id)
+    held = Alert.acknowledged_at.is_not(None) & ((Alert.holder_id == clinician.id) | unnamed)
+    for alert in _open(tx, held):
+        if _locked(tx, alert).acknowledged_at and alert.resolved_at is None:
+            history.add(tx, alert, Step.HANDED_OVER, actor=tx.actor, detail=f"from {clinician.name}")
+            escalation.call_again(tx, alert, partial(say.HANDED_OVER, name=clinician.name))
+    move_stranded(tx)
+    notices.pass_on(tx, Notice.held_for == clinician.id)
+
+
+def move_stranded(tx: Tx) -> None:
+    for alert in _open(tx, Alert.acknowledged_at.is_(None) & (Alert.step < escalation.EVERYONE)):
+        if escalation.is_stranded(tx, alert) and escalation.is_stranded(tx, _locked(tx, alert)):
+            escalation.escalate(tx, alert, overdue=False)
+
+
+def catch_up(tx: Tx, destination: Destination, of: Clinician | None = None) -> None:
+    """It gets the alerts that still wait for someone and would have come to it: all, or one clinician's."""
+    waiting = Alert.acknowledged_at.is_(None)
+    for alert in _open(tx, waiting & (Patient.clinician_id == of.id) if of else waiting):
+        if destination in escalation.so_far(tx, alert):
+            escalation.send(tx, alert, destination)
+
+
+def _relieve(tx: Tx, alert: Alert, holder: Clinician | None, successor: Clinician) -> None:
+    for destination in escalation.of_whoever_took(tx, alert) if holder else ():
+        language = texts.language_of(holder)
+        text = say.NO_LONGER_YOURS(language, number=alert.id, code=texts.code_of(alert), name=successor.name)
+        outbox.to_destination(
+            tx, destination, Message(text, title=text), Priority.NOTICE, patient_id=alert.patient_id
+        )
+
+
+def _open(tx: Tx, condition: ColumnElement[bool]) -> list[Alert]:
+    return tx.all(
+        select(Alert).join(Patient).where(Alert.resolved_at.is_(None), condition).order_by(Alert.id)
+    )
+
+
+def _locked(tx: Tx, alert: Alert) -> Alert:
+    tx.session.flush()
+    return handling.get(tx, alert.id)

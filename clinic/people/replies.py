@@ -1,0 +1,125 @@
+"""A clinician's message to a patient. It is kept in one thread with what the patient wrote."""
+
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import Select, select, update
+
+from care.catalog import questions
+from care.core import audit
+from care.core.errors import CareError
+from care.core.transactions import Tx
+from care.messaging import notices, outbox
+from care.messaging.messages import MAX_TEXT, Message, lines, paragraphs, text_length, typed_text
+from care.safety.alerts import handling
+from care.treatment import assessments
+from clinic.people import patients
+from db.models import (
+    Channel,
+    Clinician,
+    Delivery,
+    Medium,
+    Patient,
+    PatientMessage,
+    PatientState,
+    Priority,
+    Step,
+)
+from locales.phrases import patient as say
+
+MAX_REPLY = 3000
+
+
+class Progress(StrEnum):
+    DELIVERED = "delivered"
+    ON_ITS_WAY = "on its way"
+    NOT_OPENED = "not opened yet"  # It waits in a browser's chat.
+    NOT_DELIVERED = "not delivered"
+
+
+def send(tx: Tx, patient: Patient, author: Clinician, text: str) -> PatientMessage:
+    if obstacle := obstacle_for(tx, tx.lock(patient)):
+        raise CareError(f"Nothing was sent. {obstacle}")
+    if not (words := typed_text(text, "text", MAX_REPLY, "message")):
+        raise CareError("The message is empty.", "text")
+    language = patient.language or "en"
+    signature = lines(say.REPLY_FROM(language, name=author.name), say.NOT_WATCHED(language))
+    message = Message(paragraphs(say.NEW_MESSAGE(language), words, signature), language=language)
+    if text_length(message.text) > MAX_TEXT:
+        raise CareError("The message is too long to arrive in one piece. Shorten it.", "text")
+    reply = tx.add(
+        PatientMessage(
+            patient_id=patient.id, received_at=tx.now, medium=Medium.TEXT, text=words, author=author.name
+        )
+    )
+    assert patient.channel and patient.address
+    outbox.queue(
+        tx,
+        patient.channel,
+        patient.address,
+        message,
+        Priority.REPLY,
+        patient_id=patient.id,
+        reply_id=reply.id,
+    )
+    if patient.channel == Channel.WEB:
+        outbox.call_to_browser(tx, patient, say.NEW_MESSAGE(language), Priority.REPLY)
+    if form := assessments.in_progress(tx, patient):
+        questions.bury(form)
+    for alert in handling.open_for(tx, patient):
+        handling.respond(tx, alert, author, Step.REPLIED, words)
+    audit.record(tx, "reply to patient", patient, f"by {author.name}")
+    return reply
+
+
+def obstacle_for(tx: Tx, patient: Patient) -> str | None:
+    """Why nobody may write to them just now."""
+    if not patient.address:
+        return f"{patient.code} has not opened their invitation, so there is no chat to write to."
+    has_agreed_here = patient.state not in (PatientState.INVITED, PatientState.JOINING)
+    if (has_agreed_here and patients.has_consent(tx, patient)) or handling.open_for(tx, patient):
+        return None
+    reason = "has withdrawn" if patient.state == PatientState.WITHDRAWN else "has not agreed to take part"
+    return f"{patient.code} {reason} and has no open alert. Contact them another way."
+
+
+def thread(patient: Patient) -> Select[PatientMessage]:
+    """Newest first."""
+    return select(PatientMessage).filter_by(patient_id=patient.id).order_by(PatientMessage.id.desc())
+
+
+def progress(tx: Tx, reply: PatientMessage) -> Progress:
+    if reply.delivered_at:
+        return Progress.DELIVERED
+    carrier = tx.first(select(Delivery).filter_by(patient_id=reply.patient_id, reply_id=reply.id))
+    patient = tx.session.get_one(Patient, reply.patient_id)
+    if carrier and carrier.channel == Channel.WEB and carrier.address == patient.address:
+        return Progress.NOT_OPENED
+    return (
+        Progress.ON_ITS_WAY if carrier and not (carrier.done_at or reply.failure) else Progress.NOT_DELIVERED
+    )
+
+
+def delivered(tx: Tx, reply_ids: list[int]) -> None:
+    unmarked = update(PatientMessage).where(
+        PatientMessage.id.in_(reply_ids), PatientMessage.delivered_at.is_(None)
+    )
+    tx.session.execute(unmarked.values(delivered_at=tx.now, failure=None))
+
+
+def failed(tx: Tx, reply: PatientMessage, error: str) -> None:
+    is_news, reply.failure = reply.failure is None, error
+    if is_news:
+        notices.tell(tx, tx.session.get_one(Patient, reply.patient_id), "reply-failed", name=reply.author)
+
+
+def describe(tx: Tx, message: PatientMessage) -> dict[str, Any]:
+    return {
+        "id": message.id,
+        "at": message.received_at,
+        "by": message.author,
+        "medium": message.medium,
+        "text": message.text,
+        "edited": message.edited,
+        "delivery": progress(tx, message) if message.author else None,
+    }
