@@ -166,7 +166,7 @@ PLAN_WRITTEN = P("Written with {name}, {day}", "{name} is a clinician, {day} a d
 PLAN_PARTS = {
     "signs": P("How I notice that things are getting worse", _PLAN_PART),
     "coping": P("What helps me when I am on my own", _PLAN_PART),
-    "company": P("Who and where can take my mind off it", _PLAN_PART),
+    "company": P("Which people and places take my mind off it", _PLAN_PART),
     "helpers": P("Who I can tell, and ask to help me", _PLAN_PART),
     "services": P("Doctors and services I can call", _PLAN_PART),
     "means": P("How I keep dangerous things out of reach", _PLAN_PART),

@@ -15,3 +15,11 @@ def ada(site):
 def phone(site, ada):
     """The browser of P001, her simulated patient, who has joined."""
     return pages.add_patient(site)
+
+
+@pytest.fixture
+def window(site):
+    from tests.support import chromium  # Playwright is slow to load, and few tests need it.
+
+    with chromium.windows(site) as open_window:
+        yield open_window

@@ -1,25 +1,22 @@
 """Both sides in Chromium, with axe-core on the pages that they pass through."""
 
-import os
 import re
-import shutil
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from care.core import tokens
 from db.models import TokenKind
 from instruments import builtin_catalog
 from tests.support import cast, pages
+from tests.support.chromium import DESKTOP, PHONE, chat_of, check, press, signed_in
 
-PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
-DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 PATIENT_PAGES = (
     "",
     "/results",
     "/results/1",
     "/messages",
+    "/plan",
     "/alerts",
     "/schedules",
     "/schedules/new",
@@ -30,59 +27,21 @@ DASHBOARD = (
     *(f"/patients/1{page}" for page in (*PATIENT_PAGES, "/enter", "/enter/phq-9")),
     *(f"/admin/{page}" for page in ("clinicians", "patients", "wording", "crisis", "audit")),
 )
-expect.set_options(timeout=30_000)
 
 pytestmark = pytest.mark.long
 
 
-@pytest.fixture
-def window(site):
-    """Opens a browser of its own. Any script error, policy violation or request to another host fails the test."""
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        assert not os.environ.get("CI"), "Chromium must be installed in CI"
-        pytest.skip("Chromium is not installed")
-    site.start()
-    url, faults = site.server.url, []
-
-    def open_window(**options):
-        page = browser.new_context(base_url=url, **options).new_page()
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-        page.on("request", lambda sent: sent.url.startswith(url) or faults.append(sent.url))
-        return page
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
-        yield open_window
-        browser.close()
-    assert not faults
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role(
-            "button", name=name if isinstance(name, str) else re.compile(f"^{name} ")
-        ).first.click()
-
-
-def check(page):
-    # Without preloading, axe-core fetches no style sheet, which the policy would count as a violation.
-    found = Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
-    assert not [(one["id"], one["nodes"][0]["html"]) for one in found], page.url
-    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"], page.url
+def have_crises(site, ada, phone):
+    for outcome in ("unreachable", "contacted"):
+        pages.fill_in(site, phone, [0] * 8 + [3])
+        ada.get(f"/alerts/{site.do('alerts')[-1]['id']}").press(
+            "Resolve the alert", outcome=outcome, note="Rang. " * 80
+        )
 
 
 def sheets(page):
     page.goto("/patients/1")
     return {paper: len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) for paper in ("A4", "Letter")}
-
-
-def signed_in(site, page):
-    page.goto(site.do("clinician", "login", "Dr Ada")["url"])
-    check(page)
-    press(page, "Sign in")
-    return page
 
 
 @pytest.mark.parametrize(("size", "scheme"), [(PHONE, "light"), (DESKTOP, "dark")], ids=["phone", "desktop"])
@@ -183,13 +142,10 @@ def test_the_chat_works_by_keyboard_without_javascript(site, window):
 
 def test_a_prompt_appears_by_itself_and_its_question_is_read_aloud(site, window, phone):
     page = window(**PHONE)
-    page.context.add_cookies(
-        [{"name": "moodline-chat", "value": phone.http.cookies["moodline-chat"], "url": site.server.url}]
-    )
     page.add_init_script(
         "window.spoken = []; speechSynthesis.speak = (one) => spoken.push([one.lang, one.text])"
     )
-    page.goto("/chat")
+    chat_of(site, phone, page)
     site.do("send", "phq-9", "P001")
     expect(page.get_by_text("Time for your check-in")).to_be_visible()
     press(page, "Start")
@@ -203,6 +159,8 @@ def test_every_dashboard_page_is_accessible_and_the_record_prints_on_one_sheet(s
         pages.fill_in(site, phone, cast.phq_totalling(20 - 4 * week))
         site.clock.advance(hours=1)
     pages.fill_in(site, phone, [1] * 14, "qids-sr16").press("Send", text="A long message. " * 60)
+    ada.get("/patients/1/plan").press("Save", signs="I stop eating", helpers="My sister, 202 555 0199")
+    have_crises(site, ada, phone)
     page = signed_in(site, window(**PHONE))
     for number, path in enumerate(DASHBOARD):
         page.emulate_media(color_scheme="dark" if number % 2 else "light")
@@ -214,9 +172,15 @@ def test_every_dashboard_page_is_accessible_and_the_record_prints_on_one_sheet(s
         page.goto(path)
         check(page)
     assert sheets(page) == {"A4": 1, "Letter": 1}
+    chat_of(site, phone, page).goto("/chat/plan")
+    check(page)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 1
 
 
-def test_the_record_stays_on_one_sheet_as_instruments_are_added(site, window, ada, phone):
+@pytest.mark.parametrize("has_past_alerts", [False, True])
+def test_the_record_stays_on_one_sheet_as_instruments_are_added(site, window, ada, phone, has_past_alerts):
+    if has_past_alerts:
+        have_crises(site, ada, phone)
     phone.get("/chat").press("Send", text="A long message. " * 60)
     page = signed_in(site, window(**DESKTOP))
     for name in ("ids-c30", "ids-c30", "hamd-17", "madrs", "phq-9", "qids-sr16", "bdi-ii", "zung-sds"):

@@ -70,8 +70,9 @@ function show(page) {
   document.documentElement.dir = page.documentElement.dir;
   document.body.replaceWith(document.adoptNode(page.body));
   document.dispatchEvent(new Event("chat-shown"));
-  (wasWriting ? composer()?.text : latest())?.focus({ preventScroll: true });
-  if (!wasWriting) scrollTo(0, 0);
+  const first = wasWriting ? composer()?.text : document.querySelector("[autofocus]");
+  first?.focus({ preventScroll: true });
+  if (!wasWriting) (first ?? document.body).scrollIntoView();
   settle();
 }
 
