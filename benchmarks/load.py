@@ -12,20 +12,24 @@ from benchmarks.population import FIRST_CHAT
 ROOT = Path(__file__).resolve().parents[1]
 
 
-@contextmanager
-def running(api, folder, *command):
-    """Yields the process and the seconds that it took to its first poll."""
+def environment_for(api, folder, **more):
     settings = {
         "HOME": folder / "data",
         "KEY_FILE": folder / "key",
         "TELEGRAM_TOKEN": api.token,
         "TELEGRAM_API": api.url,
+        "COUNTRY": "US",
+        "CONTACT": "Simulated Clinic",
     }
-    settings |= {"COUNTRY": "US", "CONTACT": "Simulated Clinic"}
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("MOODLINE_")}
-    environment |= {f"MOODLINE_{name}": str(value) for name, value in settings.items()} | {
-        "PYTHONPATH": str(ROOT)
-    }
+    others = {name: value for name, value in os.environ.items() if not name.startswith("MOODLINE_")}
+    ours = {f"MOODLINE_{name}": str(value) for name, value in (settings | more).items()}
+    return others | ours | {"PYTHONPATH": str(ROOT)}
+
+
+@contextmanager
+def running(api, folder, *command, **settings):
+    """Yields the process and the seconds that it took to its first poll."""
+    environment = environment_for(api, folder, **settings)
     earlier_calls, began = len(api.calls), time.monotonic()
     with (folder / "log").open("a") as log:
         process = subprocess.Popen(
@@ -41,8 +45,8 @@ def running(api, folder, *command):
         process.wait()
 
 
-def moodline(api, folder):
-    return running(api, folder, "cli", "serve", "--port", "0")
+def moodline(api, folder, **settings):
+    return running(api, folder, "cli", "serve", "--port", "0", **settings)
 
 
 def tap_times(api, patients, seconds, warm_up=2):
