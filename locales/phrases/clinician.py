@@ -106,7 +106,7 @@ CHOOSE_OUTCOME = P(
 OTHER_STEPS = P(
     "To write to the patient: /reply {code} TEXT\nFor a note that keeps it open: /note {number} NOTE"
 )
-REMINDED_AT = P("If it is still open then, you are reminded: {time}.")
+REMINDED_AT = P("If it stays open, you are reminded: {time}.")
 READ_FIRST = P("More was added to this alert, so it is not resolved yet. Read it, then choose again.")
 TOO_LONG_FOR_CHAT = P(
     "It is too long to show whole here. Read it and resolve it in the dashboard: /dashboard"
