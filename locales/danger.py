@@ -1,8 +1,9 @@
 """Whether a message plainly speaks of suicide, dying, self-harm or an overdose, in any shipped language.
 
-The phrases are in `signs/LANGUAGE.toml`. In a phrase, `word*` takes any ending, and `…` stands for a few words or
-none. Capitals, accents, apostrophes, punctuation, doubled letters and small slips are allowed for here, so the
-files need no such variants. A phrase in Chinese is looked for anywhere in the text.
+The phrases are in `signs/LANGUAGE.toml`. In a phrase, `word*` takes any ending, `…` stands for a few words or
+none, and `10` for any number from ten to 999. Capitals, accents, apostrophes, punctuation, doubled letters and
+small slips are allowed for here, so the files need no such variants. A phrase in Chinese is looked for anywhere
+in the text.
 """
 
 import re
@@ -17,7 +18,7 @@ from rapidfuzz.distance import OSA
 
 FOLDER = Path(__file__).parent / "signs"
 
-_GAP, _STEM = "…", "*"
+_GAP, _STEM, _MANY = "…", "*", "10"
 _GAP_WORDS, _GAP_CHARACTERS = 3, 6
 _ANY_SLIP_FROM = 6  # Letters. In a shorter word, another letter usually makes another word.
 _DROPPED_LETTER_FROM = 4
@@ -81,6 +82,8 @@ def _goes_on(phrase: tuple[str, ...], meant: list[frozenset[str]], place: int) -
 
 @lru_cache(maxsize=10_000)
 def _could_mean(typed: str) -> frozenset[str]:
+    if re.fullmatch(r"[1-9][0-9]{1,2}", typed):
+        return frozenset([_MANY])
     return frozenset(word for word in _signs().words.get(typed[0], ()) if _is_typed_as(word, typed))
 
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from bot.conversation import crisis_help
 from bot.conversation.chat import Chat
-from bot.conversation.numbers import as_number
+from bot.conversation.numbers import LARGEST_ATTEMPT, as_number
 from care.catalog import definitions, questions, wordings
 from care.core.transactions import Tx
 from care.messaging.messages import Action, Button, Message, Question, button, column, lines, paragraphs
@@ -27,24 +27,36 @@ def open_one(tx: Tx, patient: Patient) -> str | None:
     return patient.aside if is_fresh else None
 
 
+def open_about_safety(tx: Tx, patient: Patient) -> str | None:
+    """The name of the safety question that waits."""
+    action, *about = (open_one(tx, patient) or "").split(":")
+    return about[1] if action == Action.SAFETY_ANSWER else None
+
+
+def has_option(tx: Tx, patient: Patient, number: int) -> bool:
+    """From someone in danger, any other number is a message: it may count tablets."""
+    name = open_about_safety(tx, patient)
+    return number < len(QUESTIONS[name].options) if name else number <= LARGEST_ATTEMPT
+
+
 def after_form(chat: Chat, form: Assessment) -> None:
     if raising.SUICIDAL_IDEATION in form.flags:
         if unanswered := _unanswered(chat.tx, form.patient):
-            _ask_about_safety(chat, form.patient, unanswered[0], with_intro=len(unanswered) == len(QUESTIONS))
+            ask_about_safety(chat, form.patient, unanswered[0], with_intro=len(unanswered) == len(QUESTIONS))
     elif chat.incoming.channel == Channel.TELEGRAM and (item := _answered_too_quickly(chat.tx, form)):
         _ask_again(chat, form, item)
 
 
 def begin_safety_questions(chat: Chat, patient: Patient, _: list[str]) -> None:
     unanswered = _unanswered(chat.tx, patient) or list(QUESTIONS)
-    _ask_about_safety(chat, patient, unanswered[0], with_intro=len(unanswered) == len(QUESTIONS))
+    ask_about_safety(chat, patient, unanswered[0], with_intro=len(unanswered) == len(QUESTIONS))
 
 
 def answer_about_safety(chat: Chat, patient: Patient, values: list[str]) -> None:
     name, given = [*values, "", ""][:2]
     language, value = chat.language, as_number(given)
     if name not in QUESTIONS or (given != _SKIPPED and value not in range(len(QUESTIONS[name].options))):
-        _refuse(chat, range(len(QUESTIONS[name].options)) if name in QUESTIONS else ())
+        chat.toast = say.OLD_BUTTON(language)
         return
     if not raising.for_safety_answer(chat.tx, patient, name, value):
         return
@@ -54,7 +66,7 @@ def answer_about_safety(chat: Chat, patient: Patient, values: list[str]) -> None
     if is_urgent(value):
         crisis_help.offer(chat, say.MARKED_URGENT(language))
     if following:
-        _ask_about_safety(chat, patient, following)
+        ask_about_safety(chat, patient, following)
     elif not is_urgent(value):
         chat.say(say.SAFETY_DONE(language))
 
@@ -78,7 +90,7 @@ def answer_again(chat: Chat, patient: Patient, values: list[str]) -> None:
         chat.say_instead(say.THANKS(chat.language))
 
 
-def _ask_about_safety(chat: Chat, patient: Patient, name: str, with_intro: bool = False) -> None:
+def ask_about_safety(chat: Chat, patient: Patient, name: str, with_intro: bool = False) -> None:
     language, question = chat.language, QUESTIONS[name]
     about = (Action.SAFETY_ANSWER, patient.id, name)
     answers = [

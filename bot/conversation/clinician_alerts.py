@@ -48,9 +48,8 @@ def resolve_by_button(chat: Chat, values: list[str]) -> None:
     if len(values) in (2, 3) and values[1] in handling.OUTCOMES and (found := _theirs(chat, values[0])):
         alert, clinician = found
         if alert.resolved_at is None and values[2:] not in ([], [str(len(history.causes(chat.tx, alert)))]):
-            whole = None if chat.incoming.group_member else texts.in_full(chat.tx, alert, clinician)[0]
             chat.retire("↓")
-            _offer_outcomes(chat, alert, clinician, paragraphs(say.READ_FIRST(clinician.language), whole))
+            _show_again(chat, alert, clinician)
             return
         if access.may_correct(clinician, alert):
             handling.resolve(chat.tx, alert, clinician, values[1])
@@ -60,6 +59,10 @@ def resolve_by_button(chat: Chat, values: list[str]) -> None:
 def resolve_with_note(chat: Chat, clinician: Clinician, argument: str) -> None:
     if found := _number_and_note(chat, argument, say.RESOLVE_USAGE(clinician.language)):
         alert, note = found
+        if handling.has_news_for(chat.tx, alert, clinician):
+            handling.add_note(chat.tx, alert, clinician, note)
+            _show_again(chat, alert, clinician)
+            return
         if access.may_correct(clinician, alert):
             handling.resolve(chat.tx, alert, clinician, alert.outcome or AlertOutcome.OTHER, note)
         outcomes = _outcomes(chat, alert, clinician.language) if alert.outcome == AlertOutcome.OTHER else ()
@@ -74,7 +77,27 @@ def add_note(chat: Chat, clinician: Clinician, argument: str) -> None:
             return
         handling.add_note(chat.tx, alert, clinician, note)
         noted = say.NOTED(clinician.language, number=alert.id, code=texts.code_of(alert))
-        chat.send(Message(lines(noted, _next_reminder(alert, clinician))), alert.patient)
+        closed = alert.resolved_at and say.STAYS_RESOLVED(clinician.language, number=alert.id)
+        chat.send(Message(lines(noted, closed, _next_reminder(alert, clinician))), alert.patient)
+
+
+def reopen(chat: Chat, clinician: Clinician, argument: str) -> None:
+    found, language = _theirs(chat, argument.lstrip("#")), clinician.language
+    if found is None or found[0].patient is None:
+        chat.say(lines(chat.toast if argument else None, say.REOPEN_USAGE(language)))
+    elif not access.may_correct(clinician, alert := found[0]):
+        chat.send(Message(_resolution(alert, clinician)), alert.patient)
+    else:
+        if alert.resolved_at:
+            handling.reopen(chat.tx, alert, clinician)
+        _offer_outcomes(
+            chat, alert, clinician, say.REOPENED(language, number=alert.id, code=texts.code_of(alert))
+        )
+
+
+def _show_again(chat: Chat, alert: Alert, clinician: Clinician) -> None:
+    whole = None if chat.incoming.group_member else texts.in_full(chat.tx, alert, clinician)[0]
+    _offer_outcomes(chat, alert, clinician, paragraphs(say.READ_FIRST(clinician.language), whole))
 
 
 def _number_and_note(chat: Chat, argument: str, usage: str) -> tuple[Alert, str] | None:
@@ -155,9 +178,8 @@ def _next_reminder(alert: Alert, reader: Clinician) -> str | None:
 
 def _resolution(alert: Alert, reader: Clinician) -> str:
     language, code = reader.language, texts.code_of(alert)
-    outcome = say.OUTCOMES[alert.outcome or AlertOutcome.OTHER](language)
     return lines(
-        say.RESOLVED(language, number=alert.id, code=code, name=alert.resolved_by, outcome=outcome),
+        texts.resolution(alert, reader),
         alert.follow_up_at and texts.booked_attempt(alert, reader),
         alert.patient and alert.patient.watched_since and say.STILL_WATCHED(language, code=code),
     )

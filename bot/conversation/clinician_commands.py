@@ -156,6 +156,7 @@ COMMANDS: dict[str, Callable[[Chat, Clinician, str], None]] = {
     "patient": show_patient,
     "rate": rate,
     "note": clinician_alerts.add_note,
+    "reopen": clinician_alerts.reopen,
     "reply": reply,
     "unwatch": end_watch,
     "away": go_away,

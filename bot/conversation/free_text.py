@@ -14,9 +14,10 @@ from locales.phrases import patient as say
 
 MAX_KEPT = 20_000
 _PHONE_DIGITS = 6
+_DATE = re.compile(r"\d\d?([./-])\d\d?\1\d{4}|\d{4}-\d\d-\d\d")
 
 
-def pass_on(chat: Chat, patient: Patient) -> None:
+def pass_on(chat: Chat, patient: Patient, safety_question: str | None = None) -> None:
     """Without consent the words are looked at once, and not kept."""
     tx, incoming, language = chat.tx, chat.incoming, chat.language
     words, has_consent = kept_words(incoming.text), patients.has_consent(tx, patient)
@@ -33,7 +34,7 @@ def pass_on(chat: Chat, patient: Patient) -> None:
     if _take_phone(chat, patient, words, has_consent):
         return
     is_danger = danger.speaks_of_danger(words)
-    alert = _alert(chat, patient, words, has_consent, is_danger)
+    alert = _alert(chat, patient, words, has_consent, is_danger, safety_question)
     fate = (
         (say.MEDIA_NOT_KEPT if incoming.medium == Medium.MEDIA else say.MESSAGE_PASSED_ON)
         if has_consent
@@ -68,14 +69,19 @@ def can_wait(chat: Chat, patient: Patient, values: list[str]) -> None:
     alert = _alert_on_button(chat, patient, values)
     if alert and history.events(chat.tx, alert, *Cause, Step.CAN_WAIT)[-1].kind != Step.CAN_WAIT:
         history.add(chat.tx, alert, Step.CAN_WAIT, actor=chat.tx.actor)
-    chat.say(say.WAIT_NOTED(chat.language))
+    if alert and alert.urgency == Urgency.URGENT:
+        crisis_help.offer(chat, say.WAIT_NOTED(chat.language))
+    else:
+        chat.say(say.WAIT_NOTED(chat.language))
 
 
 def kept_words(text: str) -> str:
     return storable(text[:MAX_KEPT])
 
 
-def _alert(chat: Chat, patient: Patient, words: str, has_consent: bool, is_danger: bool) -> Alert | None:
+def _alert(
+    chat: Chat, patient: Patient, words: str, has_consent: bool, is_danger: bool, safety_question: str | None
+) -> Alert | None:
     tx, is_media = chat.tx, chat.incoming.medium == Medium.MEDIA
     is_urgent = is_danger or raising.is_at_risk(tx, patient)
     is_thanks = not is_media and danger.is_only_thanks(words)
@@ -89,13 +95,19 @@ def _alert(chat: Chat, patient: Patient, words: str, has_consent: bool, is_dange
     else:
         cause = Cause.NOT_KEPT if patient.joined_at else Cause.BEFORE_CONSENT
     urgency, kept = Urgency.URGENT if is_urgent else Urgency.REVIEW, words if has_consent and words else None
-    return raising.raise_alert(tx, patient, AlertKind.MESSAGE, urgency, cause, is_danger, detail=kept)
+    return raising.raise_alert(
+        tx, patient, AlertKind.MESSAGE, urgency, cause, is_danger, detail=kept, item=safety_question
+    )
 
 
 def _take_phone(chat: Chat, patient: Patient, words: str, has_consent: bool) -> bool:
     """A bare number, while they wait for a call. It was given for that call, so it is passed on without consent too."""
     tx, phone = chat.tx, " ".join(visible(words).split())
-    if not patients.PHONE.fullmatch(phone) or len(re.findall(r"\d", phone)) < _PHONE_DIGITS:
+    if (
+        not patients.PHONE.fullmatch(phone)
+        or len(re.findall(r"\d", phone)) < _PHONE_DIGITS
+        or _DATE.fullmatch(phone)
+    ):
         return False
     asked = tx.first(
         history.of_patient(patient, *details.ASKING_FOR_A_CALL).where(Alert.resolved_at.is_(None))

@@ -15,13 +15,13 @@ from bot.conversation import (
     patient_commands,
 )
 from bot.conversation.chat import Chat, Incoming
-from bot.conversation.numbers import LARGEST_ATTEMPT, as_number
+from bot.conversation.numbers import as_number
 from care.core.transactions import Tx
 from care.messaging import destinations, notices
 from care.messaging.messages import Action, paragraphs
 from care.safety.alerts import handing_over, raising
 from care.treatment import assessments
-from clinic.people import patients
+from clinic.people import patients, replies
 from db.models import AlertKind, Assessment, Cause, Medium, Patient, PatientState, Urgency
 from delivery import deliveries
 from locales import danger
@@ -237,8 +237,11 @@ def _words(chat: Chat) -> None:
         return
     if is_typed and patient.asked_for_zone and joining.type_zone(chat, patient, incoming.text):
         return
-    free_text.pass_on(chat, patient)
-    if form:
+    safety_question = asides.open_about_safety(chat.tx, patient)
+    free_text.pass_on(chat, patient, safety_question)
+    if safety_question:
+        asides.ask_about_safety(chat, patient, safety_question)
+    elif form:
         patient.asked_for_zone = False
         forms.repeat_question(chat, form)
     elif patient.asked_for_zone:
@@ -248,15 +251,22 @@ def _words(chat: Chat) -> None:
 
 
 def _is_an_answer(chat: Chat, form: Assessment | None, number: int) -> bool:
-    """A number answers the question that was shown last. True if it was taken so."""
+    """A number answers the question that was shown last, which may be a clinician's. True if it was ours."""
     patient = chat.patient
     if chat.incoming.is_edit:
         return patient is not None and forms.edit_into_answer(chat, patient, number)
     aside = patient and not (form and form.rater_id) and asides.open_one(chat.tx, patient)
-    if aside and number <= LARGEST_ATTEMPT:
-        _for_their_safety(chat, f"{aside}{number}")
-        return True
+    if patient and aside:
+        if is_option := asides.has_option(chat.tx, patient, number):
+            _for_their_safety(chat, f"{aside}{number}")
+        return is_option
     if form:
+        if (
+            patient
+            and not form.rater_id
+            and replies.is_newer_than(chat.tx, patient, form.shown_at or form.due_at)
+        ):
+            return False
         return forms.type_number(chat, form, number)
     return patient is not None and forms.type_too_late(chat, patient, number)
 

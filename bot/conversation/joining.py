@@ -12,7 +12,7 @@ from care.messaging.messages import Action, Message, button, paragraphs
 from care.safety import crisis
 from care.safety.alerts import handing_over
 from care.treatment import assessments
-from clinic.people import patients
+from clinic.people import patients, replies
 from db.models import Channel, Clinician, Consent, Delivery, Patient, PatientState, Token, TokenKind
 from locales import dates, places
 from locales.catalog import languages
@@ -172,13 +172,14 @@ def _link_patient(chat: Chat, token: Token, patient: Patient) -> None:
     # The old phone may be in other hands: it gets nothing more, and its browser is signed out.
     old_ways = Delivery.address.in_([patient.address, patient.notify_url])
     outbox.drop(tx, Delivery.patient_id == patient.id, Delivery.destination_id.is_(None), old_ways)
+    replies.give_up_waiting(tx, patient)
     if patient.state == PatientState.PAUSED:
         notices.tell(tx, patient, "resumed")
     tokens.revoke(tx, Token.patient_id == patient.id)
     patient.channel, patient.address = chat.incoming.channel, chat.incoming.address
     patient.state, patient.blocked_at, patient.aside = PatientState.JOINING, None, None
     chat.patient = patient
-    audit.record(tx, "accept invitation", patient, chat.incoming.channel)
+    audit.record(tx, replies.INVITATION_ACCEPTED, patient, chat.incoming.channel)
     continue_joining(chat, patient)
 
 

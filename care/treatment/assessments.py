@@ -90,11 +90,15 @@ def finish(tx: Tx, assessment: Assessment) -> None:
 
 
 def expire(tx: Tx, assessment: Assessment) -> None:
-    could_be_answered = _could_be_answered(tx, assessment)
+    could_be_answered, patient = _could_be_answered(tx, assessment), assessment.patient
     cancel(tx, assessment)
     if assessment.status == Status.CANCELLED and could_be_answered:
         assessment.status = Status.MISSED
         _count_miss(tx, assessment)
+    elif assessment.status == Status.NOT_SENT and (
+        patient.state == PatientState.PAUSED or patient.blocked_at
+    ):
+        raising.for_lost_watch(tx, patient)
 
 
 def cancel(tx: Tx, assessment: Assessment) -> None:

@@ -2,7 +2,8 @@
 
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, or_, select
+from sqlalchemy import ColumnElement, exists, or_, select
+from sqlalchemy.orm import aliased
 
 from care.core import audit
 from care.core.transactions import Tx
@@ -23,7 +24,12 @@ def in_caseload(clinician: Clinician) -> ColumnElement[bool]:
 
 def has_reached(tx: Tx, clinician: Clinician) -> ColumnElement[bool]:
     """A condition on alerts."""
+    later = aliased(AlertEvent)
+    handed_over = exists().where(
+        later.alert_id == AlertEvent.alert_id, later.id > AlertEvent.id, later.kind == Step.HANDED_OVER
+    )
     event = select(AlertEvent.id).where(
+        ~handed_over,
         AlertEvent.alert_id == Alert.id,
         AlertEvent.clinician_id == clinician.id,
         AlertEvent.kind.in_([Step.DELIVERED, Step.ACKNOWLEDGED, Cause.TEST]),

@@ -12,7 +12,7 @@ from care.core import audit, batches, names, tokens
 from care.core.errors import CareError, unknown
 from care.core.transactions import Tx
 from care.messaging import addresses, notices, outbox
-from care.safety.alerts import handing_over, handling
+from care.safety.alerts import handing_over, handling, raising
 from care.treatment import assessments
 from db.models import (
     Channel,
@@ -147,13 +147,14 @@ def set_blocked(tx: Tx, patient: Patient, blocked: bool) -> None:
         prompts.wake_queued(tx, patient)
     if patient.state in CONSENTED:
         notices.tell(tx, patient, "blocked" if blocked else "unblocked")
+        if blocked:
+            raising.for_lost_watch(tx, patient)
 
 
 def withdraw(tx: Tx, patient: Patient) -> None:
     _end_consent(tx, patient)
     _leave(tx, patient, PatientState.WITHDRAWN)
-    if not handling.open_for(tx, patient):
-        outbox.drop(tx, Delivery.patient_id == patient.id, Delivery.reply_id.is_not(None))
+    handling.drop_replies_unless_alerting(tx, patient)
     audit.record(tx, "withdraw consent", patient)
     notices.tell(tx, patient, "withdrawn")
 

@@ -1,9 +1,10 @@
 """A clinician's message to a patient. It is kept in one thread with what the patient wrote."""
 
+from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Select, select, update
+from sqlalchemy import Select, func, select, update
 
 from care.catalog import questions
 from care.core import audit
@@ -11,10 +12,14 @@ from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging import notices, outbox
 from care.messaging.messages import MAX_TEXT, Message, lines, paragraphs, text_length, typed_text
-from care.safety.alerts import handling
+from care.safety.alerts import handling, history
 from care.treatment import assessments
 from clinic.people import patients
 from db.models import (
+    Alert,
+    AlertEvent,
+    AuditEntry,
+    Cause,
     Channel,
     Clinician,
     Delivery,
@@ -28,6 +33,16 @@ from db.models import (
 from locales.phrases import patient as say
 
 MAX_REPLY = 3000
+INVITATION_ACCEPTED = "accept invitation"  # In the audit log, where it dates the patient's present chat.
+_FROM_A_CHAT = (
+    Cause.TEXT,
+    Cause.MEDIA,
+    Cause.DANGER_WORDS,
+    Cause.BEFORE_CONSENT,
+    Cause.NOT_KEPT,
+    Cause.CALL,
+    Cause.NEED_HELP,
+)
 
 
 class Progress(StrEnum):
@@ -66,6 +81,7 @@ def send(tx: Tx, patient: Patient, author: Clinician, text: str) -> PatientMessa
         outbox.call_to_browser(tx, patient, say.NEW_MESSAGE(language), Priority.REPLY)
     if form := assessments.in_progress(tx, patient):
         questions.bury(form)
+    patient.aside = None  # A number that they type now answers the clinician. Its buttons still work.
     for alert in handling.open_for(tx, patient):
         handling.respond(tx, alert, author, Step.REPLIED, words)
     audit.record(tx, "reply to patient", patient, f"by {author.name}")
@@ -76,8 +92,14 @@ def obstacle_for(tx: Tx, patient: Patient) -> str | None:
     """Why nobody may write to them just now."""
     if not patient.address:
         return f"{patient.code} has not opened their invitation, so there is no chat to write to."
-    has_agreed_here = patient.state not in (PatientState.INVITED, PatientState.JOINING)
-    if (has_agreed_here and patients.has_consent(tx, patient)) or handling.open_for(tx, patient):
+    if patient.state in (PatientState.INVITED, PatientState.JOINING):
+        if _has_alerted_from_this_chat(tx, patient):
+            return None
+        return (
+            f"Whoever opened the last invitation of {patient.code} has not agreed to take part, and may be "
+            "someone else. Contact them another way."
+        )
+    if patients.has_consent(tx, patient) or handling.open_for(tx, patient):
         return None
     reason = "has withdrawn" if patient.state == PatientState.WITHDRAWN else "has not agreed to take part"
     return f"{patient.code} {reason} and has no open alert. Contact them another way."
@@ -86,6 +108,12 @@ def obstacle_for(tx: Tx, patient: Patient) -> str | None:
 def thread(patient: Patient) -> Select[PatientMessage]:
     """Newest first."""
     return select(PatientMessage).filter_by(patient_id=patient.id).order_by(PatientMessage.id.desc())
+
+
+def is_newer_than(tx: Tx, patient: Patient, moment: datetime) -> bool:
+    """Whether a clinician has written since then."""
+    since = thread(patient).where(PatientMessage.author.is_not(None), PatientMessage.received_at > moment)
+    return tx.first(since) is not None
 
 
 def progress(tx: Tx, reply: PatientMessage) -> Progress:
@@ -113,6 +141,13 @@ def failed(tx: Tx, reply: PatientMessage, error: str) -> None:
         notices.tell(tx, tx.session.get_one(Patient, reply.patient_id), "reply-failed", name=reply.author)
 
 
+def give_up_waiting(tx: Tx, patient: Patient) -> None:
+    """Their chat is being replaced, so what has not arrived there never will."""
+    waiting = thread(patient).where(PatientMessage.author.is_not(None)).filter_by(delivered_at=None)
+    for reply in tx.all(waiting):
+        failed(tx, reply, "the patient has moved to another chat")
+
+
 def describe(tx: Tx, message: PatientMessage) -> dict[str, Any]:
     return {
         "id": message.id,
@@ -123,3 +158,9 @@ def describe(tx: Tx, message: PatientMessage) -> dict[str, Any]:
         "edited": message.edited,
         "delivery": progress(tx, message) if message.author else None,
     }
+
+
+def _has_alerted_from_this_chat(tx: Tx, patient: Patient) -> bool:
+    opened = select(func.max(AuditEntry.at)).filter_by(patient_id=patient.id, action=INVITATION_ACCEPTED)
+    theirs = history.of_patient(patient, *_FROM_A_CHAT).where(Alert.resolved_at.is_(None))
+    return tx.first(theirs.where(AlertEvent.at >= opened.scalar_subquery())) is not None

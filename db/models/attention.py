@@ -60,6 +60,7 @@ class Cause(StrEnum):
     PHONE = "phone"
     SAFETY_ANSWER = "safety-answer"
     WATCHED_SILENCE = "watched-silence"
+    WATCH_LOST = "watch-lost"
     NOT_REACHED = "not-reached"
 
 
@@ -71,6 +72,7 @@ class Step(StrEnum):
     ESCALATED = "escalated"
     ACKNOWLEDGED = "acknowledged"
     RESOLVED = "resolved"
+    UNRESOLVED = "unresolved"
     MADE_URGENT = "made-urgent"
     REMINDED = "reminded"
     REOPENED = "reopened"

@@ -21,6 +21,7 @@ COMMANDS = {
     "rate": P("Rate a patient: /rate CODE INSTRUMENT"),
     "resolve": P("Close an alert with a note: /resolve NUMBER NOTE"),
     "note": P("Say that you are still on an alert: /note NUMBER NOTE"),
+    "reopen": P("Open an alert again that was closed by mistake: /reopen NUMBER"),
     "reply": P("Write to a patient: /reply CODE TEXT"),
     "unwatch": P("End a patient's watch: /unwatch CODE"),
     "away": P("Send your alerts to your backup"),
@@ -65,7 +66,17 @@ CAUSES = {
     "phone": P("The patient gave a number to call."),
     "safety-answer": P("The patient answered a question about their safety."),
     "watched-silence": P("A check-in was missed, and the patient is on watch."),
+    "watch-lost": P(
+        "The patient is on watch, and has paused or blocked the chat. No prompt reaches them now."
+    ),
     "not-reached": P("Try again: the patient was not reached after alert #{value}."),
+}
+UNDER_QUESTION = P("This question was open: {question}")
+ALSO_OPEN = P("Also open for this patient: {numbers}.")
+WORK = {
+    "note": P("Note by {name}:"),
+    "replied": P("{name} wrote to the patient:"),
+    "resolved": P("Resolved by {name}:"),
 }
 WORDS_NOT_KEPT = P("The words were not kept, as there is no consent.")
 SAFETY_ANSWERS = {
@@ -115,6 +126,9 @@ NOTE_USAGE = P(
     "Write /note, the alert's number and your note, such as: /note 12 No answer, trying her sister."
 )
 NOTED = P("Your note is added to alert #{number} · {code}.")
+STAYS_RESOLVED = P("It is resolved. If that was a mistake: /reopen {number}")
+REOPENED = P("Alert #{number} · {code} is open again.")
+REOPEN_USAGE = P("Write /reopen and the alert's number, such as: /reopen 12")
 ATTEMPT_BOOKED = P("Another attempt to reach {code} is booked: {time}.")
 STILL_WATCHED = P("{code} stays on watch until you end that: /unwatch {code}")
 WATCH_ENDED = P("{code} is not on watch any more.")

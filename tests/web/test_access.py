@@ -24,7 +24,13 @@ ROUTES = {
     STAFF: ["/dashboard", "/notices", "/outcomes", "/export", "/alerts", "/alerts/live", "/patients/new"],
     THEIRS: [
         *("/alerts/{alert_id}", "/alerts/{alert_id}/acknowledge", "/alerts/{alert_id}/resolve"),
-        *("/alerts/{alert_id}/note", f"{P}/plan", P + "/plan/{version}", f"{P}/watch"),
+        *(
+            "/alerts/{alert_id}/note",
+            "/alerts/{alert_id}/reopen",
+            f"{P}/plan",
+            P + "/plan/{version}",
+            f"{P}/watch",
+        ),
         *(P, f"{P}/results", P + "/results/{assessment_id}", f"{P}/messages", f"{P}/alerts", f"{P}/export"),
         *(f"{P}/enter", P + "/enter/{instrument_id}", f"{P}/details", f"{P}/episode", f"{P}/pause"),
         *(f"{P}/schedules", f"{P}/schedules/new", P + "/schedules/{schedule_id}", f"{P}/send"),

@@ -16,7 +16,7 @@ from locales.phrases import clinician as say
 
 ASKING_FOR_A_CALL = (Cause.CALL, Cause.NEED_HELP)
 
-_EARLIER_ANSWERS = 4
+_EARLIER_ANSWERS = _WORK_SHOWN = 4
 _FORMS_SEARCHED = 30
 
 
@@ -42,6 +42,8 @@ def entry(tx: Tx, event: AlertEvent, language: str) -> Entry:
     text = cause_text(tx, event, language)
     if event.kind == Cause.DANGER_WORDS and event.detail is None:
         text = f"{text} {say.WORDS_NOT_KEPT(language)}"
+    if event.item in QUESTIONS:
+        text = f"{text} {say.UNDER_QUESTION(language, question=QUESTIONS[event.item].text(language))}"
     return Entry(event.at, text, event.detail or _option_words(tx, event, language))
 
 
@@ -77,6 +79,7 @@ def background(
         if patient.watched_since
         else []
     )
+    standing += _other_open_alerts(tx, alert, language)
     if not (alert.about_suicide or patient.watched_since or patient.last_answers_suicidal):
         return Background(
             phone, standing, None, crisis.procedure(tx) if alert.urgency == Urgency.URGENT else None
@@ -91,12 +94,37 @@ def background(
     return Background(phone, standing, earlier, crisis.procedure(tx))
 
 
+def work_so_far(tx: Tx, causes: Collection[AlertEvent], language: str) -> list[Entry]:
+    """The newest notes and replies, with those of earlier attempts, for whoever takes over."""
+    done = select(AlertEvent).where(
+        AlertEvent.alert_id.in_({event.alert_id for event in causes}), AlertEvent.kind.in_(say.WORK)
+    )
+    newest = tx.all(done.order_by(AlertEvent.id.desc()).limit(_WORK_SHOWN))
+    return [
+        Entry(one.at, say.WORK[one.kind](language, name=one.actor), one.detail) for one in reversed(newest)
+    ]
+
+
 def missing_phone(patient: Patient | None, causes: Collection[AlertEvent], language: str) -> str | None:
     kinds = {event.kind for event in causes}
     is_needed = (
         patient and not patient.phone and kinds.intersection(ASKING_FOR_A_CALL) and Cause.PHONE not in kinds
     )
     return say.PHONE_ASKED_FOR(language) if is_needed else None
+
+
+def _other_open_alerts(tx: Tx, alert: Alert, language: str) -> list[str]:
+    """With the safety answers that they hold, as the newest alert is often read first."""
+    others = (
+        select(Alert).filter_by(patient_id=alert.patient_id, resolved_at=None).where(Alert.id != alert.id)
+    )
+    if not (numbers := [one.id for one in tx.all(others.order_by(Alert.id))]):
+        return []
+    answers = select(AlertEvent).where(AlertEvent.alert_id.in_(numbers)).filter_by(kind=Cause.SAFETY_ANSWER)
+    latest = {
+        event.item: f"{entry(tx, event, language).text}." for event in tx.all(answers.order_by(AlertEvent.id))
+    }
+    return [say.ALSO_OPEN(language, numbers=", ".join(f"#{number}" for number in numbers)), *latest.values()]
 
 
 def _option_words(tx: Tx, event: AlertEvent, language: str) -> str | None:

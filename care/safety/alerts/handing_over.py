@@ -5,10 +5,9 @@ from functools import partial
 from sqlalchemy import ColumnElement, select
 
 from care.core.transactions import Tx
-from care.messaging import notices, outbox
-from care.messaging.messages import Message
+from care.messaging import notices
 from care.safety.alerts import escalation, handling, history, texts
-from db.models import Alert, Clinician, Destination, Notice, Patient, Priority, Step
+from db.models import Alert, Clinician, Destination, Notice, Patient, Step
 from locales.phrases import clinician as say
 
 
@@ -20,8 +19,12 @@ def patient_moved(tx: Tx, patient: Patient, former: Clinician) -> None:
         history.add(
             tx, alert, Step.HANDED_OVER, actor=tx.actor, detail=f"from {former.name} to {successor.name}"
         )
+        if (relieved := tx.get(Clinician, alert.holder_id) or former).removed_at is None:
+            news = say.NO_LONGER_YOURS(
+                relieved.language, number=alert.id, code=patient.code, name=successor.name
+            )
+            handling.tell(tx, alert, relieved, news)
         if alert.acknowledged_at:
-            _relieve(tx, alert, tx.get(Clinician, alert.holder_id), successor)
             escalation.call_again(tx, alert, preface)
         else:
             escalation.send_all(tx, alert, escalation.so_far(tx, alert, up_to=escalation.BACKUP), preface)
@@ -58,15 +61,6 @@ def catch_up(tx: Tx, destination: Destination, of: Clinician | None = None) -> N
     for alert in _open(tx, waiting & (Patient.clinician_id == of.id) if of else waiting):
         if destination in escalation.so_far(tx, alert):
             escalation.send(tx, alert, destination)
-
-
-def _relieve(tx: Tx, alert: Alert, holder: Clinician | None, successor: Clinician) -> None:
-    for destination in escalation.of_whoever_took(tx, alert) if holder else ():
-        language = texts.language_of(holder)
-        text = say.NO_LONGER_YOURS(language, number=alert.id, code=texts.code_of(alert), name=successor.name)
-        outbox.to_destination(
-            tx, destination, Message(text, title=text), Priority.NOTICE, patient_id=alert.patient_id
-        )
 
 
 def _open(tx: Tx, condition: ColumnElement[bool]) -> list[Alert]:

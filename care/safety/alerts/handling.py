@@ -8,7 +8,7 @@ from sqlalchemy.orm import joinedload
 from care.core import audit
 from care.core.errors import CareError, unknown
 from care.core.transactions import Tx
-from care.messaging import outbox
+from care.messaging import destinations, outbox
 from care.messaging.messages import Message, typed_text
 from care.safety.alerts import details, history, texts
 from db.models import (
@@ -18,8 +18,10 @@ from db.models import (
     AlertState,
     Cause,
     Clinician,
+    Delivery,
     Destination,
     Patient,
+    PatientState,
     Priority,
     Step,
 )
@@ -84,6 +86,7 @@ def resolve(tx: Tx, alert: Alert, clinician: Clinician | None, outcome: str, not
     if alert.outcome != outcome:
         is_unreached = outcome == AlertOutcome.UNREACHABLE and alert.patient is not None
         alert.follow_up_at = tx.now + tx.policy.time_to_follow_up(alert.urgency) if is_unreached else None
+    holder = None if alert.resolved_at else tx.get(Clinician, alert.holder_id)
     if clinician and alert.resolved_at is None:
         alert.holder_id = clinician.id
     alert.state, alert.outcome, alert.note = AlertState.RESOLVED, AlertOutcome(outcome), note or alert.note
@@ -93,6 +96,44 @@ def resolve(tx: Tx, alert: Alert, clinician: Clinician | None, outcome: str, not
         tx, alert, Step.RESOLVED, actor=name, clinician_id=clinician.id if clinician else None, detail=detail
     )
     audit.record(tx, "resolve alert", alert.patient, f"#{alert.id}")
+    if holder and holder is not clinician:
+        tell(tx, alert, holder, texts.resolution(alert, holder))
+    if alert.patient and alert.patient.state == PatientState.WITHDRAWN:
+        drop_replies_unless_alerting(tx, alert.patient)
+
+
+def reopen(tx: Tx, alert: Alert, clinician: Clinician | None) -> None:
+    """It was resolved by mistake. It is theirs now, and its history keeps the outcome that it had."""
+    if alert.resolved_at is None or alert.patient is None:
+        raise CareError(
+            f"Alert {alert.id} is {'a test' if alert.resolved_at else 'still open'}, so there is nothing to reopen."
+        )
+    alert.state, alert.holder_id = AlertState.ACKNOWLEDGED, clinician.id if clinician else None
+    alert.acknowledged_by = clinician.name if clinician else tx.actor
+    alert.resolved_at = alert.resolved_by = alert.outcome = alert.note = None
+    respond(tx, alert, clinician, Step.UNRESOLVED)
+    audit.record(tx, "reopen alert", alert.patient, f"#{alert.id}")
+
+
+def has_news_for(tx: Tx, alert: Alert, clinician: Clinician) -> bool:
+    """Something has joined it since they last did anything with it, so they may not have read that."""
+    joined = history.causes(tx, alert)[1:]
+    own = history.events(tx, alert, Step.ACKNOWLEDGED, Step.NOTE, Step.UNRESOLVED)
+    acted = max((event.id for event in own if event.clinician_id == clinician.id), default=0)
+    return alert.resolved_at is None and any(event.id > acted for event in joined)
+
+
+def tell(tx: Tx, alert: Alert, reader: Clinician, text: str) -> None:
+    for destination in destinations.of(tx, reader):
+        outbox.to_destination(
+            tx, destination, Message(text, title=text), Priority.NOTICE, patient_id=alert.patient_id
+        )
+
+
+def drop_replies_unless_alerting(tx: Tx, patient: Patient) -> None:
+    """For someone who has withdrawn."""
+    if not open_for(tx, patient):
+        outbox.drop(tx, Delivery.patient_id == patient.id, Delivery.reply_id.is_not(None))
 
 
 def add_note(tx: Tx, alert: Alert, clinician: Clinician | None, text: str) -> None:

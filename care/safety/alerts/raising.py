@@ -131,6 +131,12 @@ def for_need_of_help(tx: Tx, patient: Patient, alert: Alert | None) -> None:
         raise_alert(tx, patient, AlertKind.MESSAGE, Urgency.URGENT, Cause.NEED_HELP, about_suicide=True)
 
 
+def for_lost_watch(tx: Tx, patient: Patient) -> None:
+    """No prompt reaches them, so their silence would otherwise pass unnoticed."""
+    if patient.watched_since:
+        raise_alert(tx, patient, AlertKind.SILENCE, Urgency.REVIEW, Cause.WATCH_LOST)
+
+
 def is_at_risk(tx: Tx, patient: Patient) -> bool:
     """Then whatever they write is urgent."""
     is_unfinished = Alert.resolved_at.is_(None) | Alert.follow_up_at.is_not(None)

@@ -11,6 +11,7 @@ from db.models import (
     Alert,
     AlertEvent,
     AlertKind,
+    AlertOutcome,
     Cause,
     Channel,
     Clinician,
@@ -66,6 +67,10 @@ def in_full(tx: Tx, alert: Alert, reader: Clinician | None) -> tuple[str, bool]:
             lines(say.EARLIER_ANSWERS(language), *earlier) if earlier else None,
             say.NO_EARLIER_ANSWERS(language) if earlier == [] else None,
             around.procedure and lines(say.PROCEDURE(language), around.procedure),
+            *(
+                lines(done.text, _quoted(done.words, _EXCERPT), when(done.at, alert, reader))
+                for done in details.work_so_far(tx, causes, language)
+            ),
         ]
     return paragraphs(*parts), len(entries) == len(causes)
 
@@ -79,6 +84,13 @@ def acknowledgement(alert: Alert, reader: Clinician | None) -> str:
     time = when(alert.acknowledged_at or alert.raised_at, alert, reader)
     return say.ACKNOWLEDGED(
         language_of(reader), number=alert.id, code=code_of(alert), name=alert.acknowledged_by, time=time
+    )
+
+
+def resolution(alert: Alert, reader: Clinician) -> str:
+    outcome = say.OUTCOMES[alert.outcome or AlertOutcome.OTHER](reader.language)
+    return say.RESOLVED(
+        reader.language, number=alert.id, code=code_of(alert), name=alert.resolved_by, outcome=outcome
     )
 
 
@@ -132,13 +144,14 @@ def _bare(tx: Tx, alert: Alert, reader: Clinician | None, most: int) -> str:
 
 def _entry(tx: Tx, event: AlertEvent, alert: Alert, reader: Clinician | None, most: int | None = None) -> str:
     entry = details.entry(tx, event, language_of(reader))
-    flat = " ".join(
-        (entry.words or "").split()
-    )  # On one line, so that it cannot pass for a part of the alert.
-    quoted = flat and f"“{flat[:most]}{'…' if flat[:most] != flat else ''}”"
-    return lines(
-        entry.text, quoted, None if event.kind == Cause.SAFETY_ANSWER else when(event.at, alert, reader)
-    )
+    time = None if event.kind == Cause.SAFETY_ANSWER else when(event.at, alert, reader)
+    return lines(entry.text, _quoted(entry.words, most), time)
+
+
+def _quoted(words: str | None, most: int | None) -> str:
+    """On one line, so that it cannot pass for a part of the alert."""
+    flat = " ".join((words or "").split())
+    return flat and f"“{flat[:most]}{'…' if flat[:most] != flat else ''}”"
 
 
 def _top(alert: Alert, language: str) -> str:

@@ -10,9 +10,9 @@ _OUTCOME_HELP = "contacted, safety-plan, emergency, unreachable, no-action or ot
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(help="List the alerts; or show, acknowledge, add a note to or resolve one.")
+    group = typer.Typer(help="List the alerts; or show, acknowledge, add a note to, resolve or reopen one.")
     group.callback(invoke_without_command=True)(list_alerts)
-    for command in (show, acknowledge, note, resolve):
+    for command in (show, acknowledge, note, resolve, reopen):
         group.command()(command)
     app.add_typer(group, name="alerts")
 
@@ -128,3 +128,16 @@ def resolve(
         f" Another attempt is booked: {alert.follow_up_at:%Y-%m-%d %H:%M %Z}." if alert.follow_up_at else ""
     )
     report(as_json, described, f"Alert {number} is resolved.{booked}")
+
+
+def reopen(number: Number, by: By = None, as_json: JsonFlag = False) -> None:
+    """Open an alert again that was resolved by mistake."""
+    from care.safety.alerts import handling
+    from cli import wiring
+    from clinic.people import clinicians
+
+    with wiring.transaction() as tx:
+        alert = handling.get(tx, number)
+        handling.reopen(tx, alert, clinicians.find(tx, by) if by else None)
+        described = handling.describe(alert)
+    report(as_json, described, f"Alert {number} is open again, with {alert.acknowledged_by}.")

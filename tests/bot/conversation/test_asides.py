@@ -57,7 +57,8 @@ def test_from_the_crisis_message_they_hold_up_no_form_and_a_number_answers_what_
     patient.tap("Answer 3 questions")
     patient.wait_for("1 of 3")
     patient.say("7")
-    patient.wait_for("from 0 to 2")
+    doctor.wait_for("“7”")
+    patient.wait_for("1 of 3")
     patient.say("0")
     patient.wait_for("2 of 3")
     patient.tap("3", next(one for one in reversed(patient.history) if cast.is_question(one)))
@@ -66,7 +67,7 @@ def test_from_the_crisis_message_they_hold_up_no_form_and_a_number_answers_what_
         patient.say(typed)
     assert "plan" in patient.wait_for(cast.is_safety_question).text
     assert [site.do("results")[0]["answers"][item] for item in ("13", "14", "15", "16")] == [3, 2, 2, 2]
-    assert alerts(site) == [("suicidal-ideation", "review")]
+    assert alerts(site) == [("suicidal-ideation", "review"), ("message", "urgent")]
 
 
 def test_finished_mid_form_they_bring_its_question_back_and_are_not_asked_again(site, doctor, patient):
@@ -112,7 +113,9 @@ def test_the_clinicians_own_chat_has_all_that_the_call_needs_and_other_destinati
     patient.say("quiero morir")
     site.settle()
     doctor.say("/alerts")
-    shown = doctor.wait_for(lambda one: "right now: YES" in one.text and "procedure" in one.text).text
+    shown = doctor.wait_for(
+        lambda one: all(part in one.text for part in ("Alert #2", "right now: YES", "procedure"))
+    ).text
     private = (chosen, "1 of 3 (PHQ-9)\nJan 4, 2027: 0 of 3", "0134", "Ring within", "right now", "On watch")
     assert all(part in shown for part in private)
     elsewhere = " ".join([*cast.texts(group), *(json.loads(one)["message"] for one in hook.received)])

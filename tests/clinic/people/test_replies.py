@@ -61,3 +61,41 @@ def test_it_never_goes_to_a_patient_who_may_not_be_the_one_meant(site, team, pat
         chat.say(typed)
         chat.wait_for(refusal)
     assert thread(site) == thread(site, "P001 2") == [] and "new message" not in other.transcript()
+
+
+@pytest.mark.parametrize("answers", [[0] * 8, [0] * 8 + [1]], ids=["suicide item", "safety question"])
+def test_a_number_typed_under_a_reply_answers_the_clinician(site, doctor, patient, answers):
+    cast.fill_in(site, patient, answers)
+    for number in ("0", "40"):
+        site.do("reply", "P001", "How many tablets have you taken?", "--by", "Dr Ada")
+        patient.wait_for("How many")
+        patient.say(number)
+        doctor.wait_for(f"“{number}”")
+    assert (
+        len(site.do("results")[0]["answers"]) == len(answers) and "right now: NO" not in doctor.transcript()
+    )
+
+
+def test_whoever_has_only_opened_an_invitation_gets_none_until_they_have_written(site, api, doctor, patient):
+    speak_of_suicide(site, patient)
+    api.fail("sendMessage", chat_id=patient.id, times=None)
+    site.do("reply", "P001", "Please ring", "--by", "Dr Ada")
+    opener = api.user()
+    opener.start(site.do("patient", "invite", "P001")["start"])
+    doctor.wait_for("reply not delivered")
+    assert "may be someone else" in site.refused("reply", "P001", "About the pills", "--by", "Dr Ada")
+    opener.say("I want to die")
+    site.settle()
+    site.do("reply", "P001", "I am ringing you", "--by", "Dr Ada")
+    opener.wait_for("I am ringing you")
+    assert "Please ring" not in opener.transcript()
+
+
+def test_one_that_still_waits_is_dropped_when_a_withdrawn_patients_alert_closes(site, api, doctor, patient):
+    speak_of_suicide(site, patient)
+    patient.say("/stop")
+    site.settle()
+    api.fail("sendMessage", chat_id=patient.id, times=None)
+    site.do("reply", "P001", "Are you safe?", "--by", "Dr Ada")
+    resolve(site, 1)
+    assert thread(site)[0][2] == "not delivered"

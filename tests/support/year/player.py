@@ -197,7 +197,7 @@ class Player:
             alerts = tx.session.execute(
                 causes.join(Patient).where(
                     Patient.code_key == code.lower(),
-                    AlertEvent.kind.in_(["answer", "silence", "watched-silence"]),
+                    AlertEvent.kind.in_(["answer", "silence", "watched-silence", "watch-lost"]),
                 )
             )
             return [(due, "record", tuple(rest)) for due, *rest in forms] + [

@@ -191,6 +191,8 @@ class _Patient:
         arrived = form.started or form.sent
         if form.taps or not arrived:
             self._close(form, "incomplete" if form.taps else "not-sent")
+            if self.is_watched and self.is_paused and not form.taps:
+                self.events.append((_after(self.story.outages, self.now), "alert", ("watch-lost", None)))
         elif not form.remind_after or form.closes - arrived < 15 * MINUTE:
             self._close(form, "cancelled")
         else:

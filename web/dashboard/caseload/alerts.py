@@ -8,13 +8,12 @@ from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.safety.alerts import details, handling, history, texts
 from clinic.people import access
-from db.models import Alert, AlertEvent, Patient, Step, Urgency
+from db.models import Alert, Patient, Urgency
 from web.dashboard.staff import SignedIn, Staff
 
 router = APIRouter(prefix="/alerts")
 
 _ON_THE_BOARD = 10
-_NOTES_ON_A_CARD = 3
 _CAUSES_ON_A_CARD, _WORDS_ON_A_CARD = 8, 1200  # With more, it is read and resolved on its own page.
 
 
@@ -26,7 +25,7 @@ class Card:
     is_whole: bool  # Only what was shown whole can be resolved.
     cause_count: int
     background: details.Background | None
-    notes: list[AlertEvent]
+    notes: list[details.Entry]
     may_handle: bool  # A record also shows the patient's alerts that have not reached its reader.
 
 
@@ -116,6 +115,15 @@ def resolve(staff: SignedIn, alert_id: int) -> Response:
     return show(staff, alert_id)
 
 
+@router.post("/{alert_id}/reopen")
+def reopen(staff: SignedIn, alert_id: int) -> Response:
+    with staff.clinic.write(staff.actor) as tx:
+        alert = handling.get(tx, _reached(staff, tx, alert_id).id)
+        if alert.resolved_at and alert.patient:
+            handling.reopen(tx, alert, staff.me(tx))
+        return staff.redirect(f"/alerts/{alert.id}")
+
+
 def _reached(staff: Staff, tx: Tx, alert_id: int) -> Alert:
     """Once it is resolved, an alert is part of the record, and only for the patient's own clinicians."""
     alert = tx.get(Alert, alert_id)
@@ -145,7 +153,7 @@ def _card(staff: Staff, tx: Tx, alert: Alert, is_audited: bool = False, in_full:
         )
     is_short = in_full or sum(len(entry.words or "") for entry in entries) <= _WORDS_ON_A_CARD
     is_whole = (is_own or is_audited) and is_short and shown == events
-    notes = history.events(tx, alert, Step.NOTE)[-_NOTES_ON_A_CARD:] if background and not in_full else []
+    notes = details.work_so_far(tx, events, language) if background else []
     cause_count = sum(event.alert_id == alert.id for event in events)
     may_handle = is_own or access.may_handle(tx, staff.clinician, alert)
     return Card(
