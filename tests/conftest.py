@@ -12,7 +12,9 @@ from tests.support.site import Site
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "both_databases: run on the embedded file and on PostgreSQL")
+    config.addinivalue_line(
+        "markers", "both_databases(postgres_is_long=False): run on the embedded file and on PostgreSQL"
+    )
     config.addinivalue_line("markers", "postgres_only: run on PostgreSQL alone")
     config.addinivalue_line("markers", "cold_start: without the short cuts of tests/support/warm_start.py")
     config.addinivalue_line(
@@ -35,8 +37,9 @@ def pytest_generate_tests(metafunc):
     if "site" in metafunc.fixturenames:
         if metafunc.definition.get_closest_marker("postgres_only"):
             metafunc.parametrize("site", ["postgres"], indirect=True)
-        elif metafunc.definition.get_closest_marker("both_databases"):
-            metafunc.parametrize("site", ["embedded", "postgres"], indirect=True)
+        elif both := metafunc.definition.get_closest_marker("both_databases"):
+            marks = [pytest.mark.long] if both.kwargs.get("postgres_is_long") else []
+            metafunc.parametrize("site", ["embedded", pytest.param("postgres", marks=marks)], indirect=True)
 
 
 @pytest.fixture(autouse=True)

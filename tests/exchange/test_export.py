@@ -36,6 +36,7 @@ def without_ids(results):
     return sorted(kept, key=lambda one: (one["patient"], one["due_at"], one["answered_at"].get("1", "")))
 
 
+@pytest.mark.long
 @pytest.mark.both_databases
 def test_export_followed_by_import_loses_nothing(site, doctor):
     live_through_everything(site)

@@ -87,6 +87,7 @@ def is_refused(response):
     return response.status_code in (401, 403, 404, 405) or response.headers.get("location") == "/signin"
 
 
+@pytest.mark.long
 @pytest.mark.both_databases
 @pytest.mark.filterwarnings("ignore:Duplicate Operation ID")
 def test_every_route_lets_in_only_whom_it_should(site, api, ada):

@@ -24,6 +24,7 @@ def serve(site, api):
         yield running
 
 
+@pytest.mark.long
 def test_the_log_holds_no_token_chat_name_or_answer(site, api, serve, hook):
     hook.status = 500
     doctor = cast.add_clinician(
@@ -66,6 +67,7 @@ def test_an_errors_own_text_never_reaches_the_log():
     assert "ValueError" in line and "KeyError" in line and words not in line
 
 
+@pytest.mark.long
 def test_a_bad_token_stops_the_start_with_its_remedy(site, api):
     with Serve(site.folder, telegram_token="123:wrong-secret") as serve:
         assert serve.process.wait(60) == 1
@@ -73,6 +75,7 @@ def test_a_bad_token_stops_the_start_with_its_remedy(site, api):
 
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")
+@pytest.mark.long
 def test_while_no_write_succeeds_nothing_is_confirmed_and_afterwards_nothing_is_lost(site, api, serve):
     doctor, patient = cast.add_clinician(site), cast.add_patient(site)
     question = cast.answer(patient, cast.begin(site, patient), [0] * 8)
@@ -94,6 +97,7 @@ def test_while_no_write_succeeds_nothing_is_confirmed_and_afterwards_nothing_is_
     assert "encrypted and whole" in site.run("doctor").out
 
 
+@pytest.mark.long
 def test_postgresql_going_away_and_coming_back_loses_nothing(site, api, cluster, caplog):
     with Cluster() as own:
         site.configure(database_url=own.new_database())
