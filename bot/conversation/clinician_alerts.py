@@ -65,7 +65,8 @@ def resolve_with_note(chat: Chat, clinician: Clinician, argument: str) -> None:
             return
         if access.may_correct(clinician, alert):
             handling.resolve(chat.tx, alert, clinician, alert.outcome or AlertOutcome.OTHER, note)
-        outcomes = _outcomes(chat, alert, clinician.language) if alert.outcome == AlertOutcome.OTHER else ()
+        may_change = alert.outcome in (AlertOutcome.OTHER, AlertOutcome.UNREACHABLE)
+        outcomes = _outcomes(chat, alert, clinician.language) if may_change else ()
         chat.send(Message(_resolution(alert, clinician), outcomes), alert.patient)
 
 
@@ -87,12 +88,12 @@ def reopen(chat: Chat, clinician: Clinician, argument: str) -> None:
         chat.say(lines(chat.toast if argument else None, say.REOPEN_USAGE(language)))
     elif not access.may_correct(clinician, alert := found[0]):
         chat.send(Message(_resolution(alert, clinician)), alert.patient)
+    elif alert.resolved_at is None:
+        _offer_outcomes(chat, alert, clinician, texts.in_full(chat.tx, alert, clinician)[0])
     else:
-        if alert.resolved_at:
-            handling.reopen(chat.tx, alert, clinician)
-        _offer_outcomes(
-            chat, alert, clinician, say.REOPENED(language, number=alert.id, code=texts.code_of(alert))
-        )
+        handling.reopen(chat.tx, alert, clinician)
+        done = say.REOPENED(language, number=alert.id, code=texts.code_of(alert), name=clinician.name)
+        _offer_outcomes(chat, alert, clinician, done)
 
 
 def _show_again(chat: Chat, alert: Alert, clinician: Clinician) -> None:
@@ -179,7 +180,7 @@ def _next_reminder(alert: Alert, reader: Clinician) -> str | None:
 def _resolution(alert: Alert, reader: Clinician) -> str:
     language, code = reader.language, texts.code_of(alert)
     return lines(
-        texts.resolution(alert, reader),
+        texts.resolution(alert, reader, alert.resolved_by),
         alert.follow_up_at and texts.booked_attempt(alert, reader),
         alert.patient and alert.patient.watched_since and say.STILL_WATCHED(language, code=code),
     )

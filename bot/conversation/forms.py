@@ -10,6 +10,7 @@ from care.core.clock import zone_of
 from care.messaging.messages import DOUBLE_TAP, Action, Message, button, column, lines
 from care.safety.alerts import raising
 from care.treatment import assessments
+from clinic.people import replies
 from db.models import Assessment, Patient, Status
 from instruments import Item
 from locales import dates
@@ -198,7 +199,7 @@ def type_too_late(chat: Chat, patient: Patient, number: int) -> bool:
     begun = select(Assessment).filter_by(patient_id=patient.id, rater_id=None)
     recent = begun.where(Assessment.shown_at > chat.tx.now - timing.STILL_ON_SCREEN)
     last = chat.tx.first(recent.order_by(Assessment.shown_at.desc()))
-    if last is None or last.completed_at or not last.answer_log:
+    if last is None or last.completed_at or not last.answer_log or replies.has_buried(chat.tx, last):
         return False
     asked = questions.steps(definitions.instrument_of(chat.tx, last), last)
     item = asked[min(questions.position(asked, last.answer_log[-1][0]) + 1, len(asked) - 1)][0]

@@ -261,13 +261,7 @@ def _is_an_answer(chat: Chat, form: Assessment | None, number: int) -> bool:
             _for_their_safety(chat, f"{aside}{number}")
         return is_option
     if form:
-        if (
-            patient
-            and not form.rater_id
-            and replies.is_newer_than(chat.tx, patient, form.shown_at or form.due_at)
-        ):
-            return False
-        return forms.type_number(chat, form, number)
+        return not replies.has_buried(chat.tx, form) and forms.type_number(chat, form, number)
     return patient is not None and forms.type_too_late(chat, patient, number)
 
 

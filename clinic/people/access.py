@@ -1,7 +1,5 @@
 """Who may see whom: their own patients, those they back up, and any whose open alert has lately reached them."""
 
-from datetime import timedelta
-
 from sqlalchemy import ColumnElement, exists, or_, select
 from sqlalchemy.orm import aliased
 
@@ -10,9 +8,8 @@ from care.core.transactions import Tx
 from care.messaging import destinations
 from care.safety.alerts import handling
 from care.safety.alerts.escalation import EVERYONE
+from care.safety.alerts.handing_over import REACH_LAPSES_AFTER
 from db.models import Alert, AlertEvent, Cause, Clinician, Patient, Step
-
-REACH_LAPSES_AFTER = timedelta(days=1)  # For a colleague who did not take the alert.
 
 
 def in_caseload(clinician: Clinician) -> ColumnElement[bool]:
@@ -32,12 +29,13 @@ def has_reached(tx: Tx, clinician: Clinician) -> ColumnElement[bool]:
         ~handed_over,
         AlertEvent.alert_id == Alert.id,
         AlertEvent.clinician_id == clinician.id,
-        AlertEvent.kind.in_([Step.DELIVERED, Step.ACKNOWLEDGED, Cause.TEST]),
+        AlertEvent.kind.in_([Step.DELIVERED, Step.ACKNOWLEDGED, Step.RESOLVED, Cause.TEST]),
         (AlertEvent.at > tx.now - REACH_LAPSES_AFTER) | Alert.patient_id.is_(None),
     )
     own = select(Patient.id).where(Patient.id == Alert.patient_id, in_caseload(clinician)).correlate(Alert)
     calls_everyone = (Alert.step >= EVERYONE) & Alert.acknowledged_at.is_(None)
-    return or_(calls_everyone, Alert.holder_id == clinician.id, own.exists(), event.exists())
+    holds = (Alert.holder_id == clinician.id) & Alert.resolved_at.is_(None)
+    return or_(calls_everyone, holds, own.exists(), event.exists())
 
 
 def open_alerts(tx: Tx, clinician: Clinician) -> list[Alert]:

@@ -132,6 +132,8 @@ def set_paused(tx: Tx, patient: Patient, paused: bool) -> None:
     audit.record(tx, "pause" if paused else "resume", patient)
     notices.tell(tx, patient, "paused" if paused else "resumed")
     if paused:
+        if any(one.status == Status.PROMPTED for one in assessments.open_for(tx, patient)):
+            raising.for_lost_watch(tx, patient)
         prompts.stand_down(tx, patient, started_too=False)
     else:
         prompts.wake_queued(tx, patient)

@@ -1,6 +1,5 @@
 """A clinician's message to a patient. It is kept in one thread with what the patient wrote."""
 
-from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
@@ -18,6 +17,7 @@ from clinic.people import patients
 from db.models import (
     Alert,
     AlertEvent,
+    Assessment,
     AuditEntry,
     Cause,
     Channel,
@@ -110,10 +110,12 @@ def thread(patient: Patient) -> Select[PatientMessage]:
     return select(PatientMessage).filter_by(patient_id=patient.id).order_by(PatientMessage.id.desc())
 
 
-def is_newer_than(tx: Tx, patient: Patient, moment: datetime) -> bool:
-    """Whether a clinician has written since then."""
-    since = thread(patient).where(PatientMessage.author.is_not(None), PatientMessage.received_at > moment)
-    return tx.first(since) is not None
+def has_buried(tx: Tx, form: Assessment) -> bool:
+    """A clinician has written since its last question was shown, so a typed number answers them."""
+    since = thread(form.patient).where(
+        PatientMessage.author.is_not(None), PatientMessage.received_at > (form.shown_at or form.due_at)
+    )
+    return form.rater_id is None and tx.first(since) is not None
 
 
 def progress(tx: Tx, reply: PatientMessage) -> Progress:

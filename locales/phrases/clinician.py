@@ -127,7 +127,7 @@ NOTE_USAGE = P(
 )
 NOTED = P("Your note is added to alert #{number} · {code}.")
 STAYS_RESOLVED = P("It is resolved. If that was a mistake: /reopen {number}")
-REOPENED = P("Alert #{number} · {code} is open again.")
+REOPENED = P("Alert #{number} · {code} was opened again by {name}.")
 REOPEN_USAGE = P("Write /reopen and the alert's number, such as: /reopen 12")
 ATTEMPT_BOOKED = P("Another attempt to reach {code} is booked: {time}.")
 STILL_WATCHED = P("{code} stays on watch until you end that: /unwatch {code}")

@@ -10,7 +10,7 @@ from care.catalog import definitions, wordings
 from care.core.transactions import Tx
 from care.safety import crisis, plans
 from care.safety.safety_questions import QUESTIONS
-from db.models import Alert, AlertEvent, Assessment, Cause, Patient, Urgency
+from db.models import Alert, AlertEvent, Assessment, Cause, Patient, Step, Urgency
 from locales import dates
 from locales.phrases import clinician as say
 
@@ -101,7 +101,8 @@ def work_so_far(tx: Tx, causes: Collection[AlertEvent], language: str) -> list[E
     )
     newest = tx.all(done.order_by(AlertEvent.id.desc()).limit(_WORK_SHOWN))
     return [
-        Entry(one.at, say.WORK[one.kind](language, name=one.actor), one.detail) for one in reversed(newest)
+        Entry(one.at, say.WORK[one.kind](language, name=one.actor), _work_words(one, language))
+        for one in reversed(newest)
     ]
 
 
@@ -125,6 +126,13 @@ def _other_open_alerts(tx: Tx, alert: Alert, language: str) -> list[str]:
         event.item: f"{entry(tx, event, language).text}." for event in tx.all(answers.order_by(AlertEvent.id))
     }
     return [say.ALSO_OPEN(language, numbers=", ".join(f"#{number}" for number in numbers)), *latest.values()]
+
+
+def _work_words(event: AlertEvent, language: str) -> str | None:
+    if event.kind != Step.RESOLVED:
+        return event.detail
+    outcome, colon, note = (event.detail or "").partition(":")
+    return f"{say.OUTCOMES[outcome](language)}{colon}{note}"
 
 
 def _option_words(tx: Tx, event: AlertEvent, language: str) -> str | None:

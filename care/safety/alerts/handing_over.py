@@ -1,5 +1,6 @@
 """When people change, open alerts go to whoever is responsible now, and they are told so."""
 
+from datetime import timedelta
 from functools import partial
 
 from sqlalchemy import ColumnElement, select
@@ -10,15 +11,26 @@ from care.safety.alerts import escalation, handling, history, texts
 from db.models import Alert, Clinician, Destination, Notice, Patient, Step
 from locales.phrases import clinician as say
 
+REACH_LAPSES_AFTER = timedelta(
+    days=1
+)  # For a colleague who does not hold the alert. A handover ends it sooner.
+
 
 def patient_moved(tx: Tx, patient: Patient, former: Clinician) -> None:
     successor, preface = patient.clinician, partial(say.HANDED_OVER, name=former.name)
-    for alert in handling.open_for(tx, patient):
-        if alert.holder_id == successor.id:
-            continue
+    is_current = (
+        Alert.resolved_at.is_(None)
+        | Alert.follow_up_at.is_not(None)
+        | (Alert.resolved_at > tx.now - REACH_LAPSES_AFTER)
+    )
+    for alert in tx.all(select(Alert).where(Alert.patient_id == patient.id, is_current).order_by(Alert.id)):
         history.add(
             tx, alert, Step.HANDED_OVER, actor=tx.actor, detail=f"from {former.name} to {successor.name}"
         )
+        if alert.resolved_at:
+            alert.holder_id = successor.id
+        if alert.holder_id == successor.id:
+            continue
         if (relieved := tx.get(Clinician, alert.holder_id) or former).removed_at is None:
             news = say.NO_LONGER_YOURS(
                 relieved.language, number=alert.id, code=patient.code, name=successor.name

@@ -1,5 +1,6 @@
 """What a person does with an alert."""
 
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Select, select
@@ -10,7 +11,7 @@ from care.core.errors import CareError, unknown
 from care.core.transactions import Tx
 from care.messaging import destinations, outbox
 from care.messaging.messages import Message, typed_text
-from care.safety.alerts import details, history, texts
+from care.safety.alerts import details, escalation, history, texts
 from db.models import (
     Alert,
     AlertKind,
@@ -25,6 +26,7 @@ from db.models import (
     Priority,
     Step,
 )
+from locales.phrases import clinician as say
 
 OUTCOMES = tuple(AlertOutcome)
 MAX_NOTE = 4000
@@ -86,7 +88,7 @@ def resolve(tx: Tx, alert: Alert, clinician: Clinician | None, outcome: str, not
     if alert.outcome != outcome:
         is_unreached = outcome == AlertOutcome.UNREACHABLE and alert.patient is not None
         alert.follow_up_at = tx.now + tx.policy.time_to_follow_up(alert.urgency) if is_unreached else None
-    holder = None if alert.resolved_at else tx.get(Clinician, alert.holder_id)
+    holder = None if alert.outcome == outcome else tx.get(Clinician, alert.holder_id)
     if clinician and alert.resolved_at is None:
         alert.holder_id = clinician.id
     alert.state, alert.outcome, alert.note = AlertState.RESOLVED, AlertOutcome(outcome), note or alert.note
@@ -97,22 +99,29 @@ def resolve(tx: Tx, alert: Alert, clinician: Clinician | None, outcome: str, not
     )
     audit.record(tx, "resolve alert", alert.patient, f"#{alert.id}")
     if holder and holder is not clinician:
-        tell(tx, alert, holder, texts.resolution(alert, holder))
+        tell(tx, alert, holder, texts.resolution(alert, holder, name))
     if alert.patient and alert.patient.state == PatientState.WITHDRAWN:
         drop_replies_unless_alerting(tx, alert.patient)
 
 
 def reopen(tx: Tx, alert: Alert, clinician: Clinician | None) -> None:
-    """It was resolved by mistake. It is theirs now, and its history keeps the outcome that it had."""
+    """It was resolved by mistake. It is theirs now or, if they cannot take it, calls for someone as a new one does."""
     if alert.resolved_at is None or alert.patient is None:
         raise CareError(
             f"Alert {alert.id} is {'a test' if alert.resolved_at else 'still open'}, so there is nothing to reopen."
         )
-    alert.state, alert.holder_id = AlertState.ACKNOWLEDGED, clinician.id if clinician else None
-    alert.acknowledged_by = clinician.name if clinician else tx.actor
+    name, own = clinician.name if clinician else tx.actor, alert.patient.clinician
     alert.resolved_at = alert.resolved_by = alert.outcome = alert.note = None
     respond(tx, alert, clinician, Step.UNRESOLVED)
     audit.record(tx, "reopen alert", alert.patient, f"#{alert.id}")
+    news = partial(say.REOPENED, number=alert.id, code=alert.patient.code, name=name)
+    if clinician is None or clinician.away:
+        escalation.call_again(tx, alert, news)
+        return
+    alert.state, alert.holder_id = AlertState.ACKNOWLEDGED, clinician.id
+    alert.acknowledged_at, alert.acknowledged_by = tx.now, name
+    if own is not clinician:
+        tell(tx, alert, own, news(own.language))
 
 
 def has_news_for(tx: Tx, alert: Alert, clinician: Clinician) -> bool:

@@ -87,11 +87,9 @@ def acknowledgement(alert: Alert, reader: Clinician | None) -> str:
     )
 
 
-def resolution(alert: Alert, reader: Clinician) -> str:
+def resolution(alert: Alert, reader: Clinician, by: str | None) -> str:
     outcome = say.OUTCOMES[alert.outcome or AlertOutcome.OTHER](reader.language)
-    return say.RESOLVED(
-        reader.language, number=alert.id, code=code_of(alert), name=alert.resolved_by, outcome=outcome
-    )
+    return say.RESOLVED(reader.language, number=alert.id, code=code_of(alert), name=by, outcome=outcome)
 
 
 def booked_attempt(alert: Alert, reader: Clinician | None) -> str:

@@ -140,4 +140,4 @@ def reopen(number: Number, by: By = None, as_json: JsonFlag = False) -> None:
         alert = handling.get(tx, number)
         handling.reopen(tx, alert, clinicians.find(tx, by) if by else None)
         described = handling.describe(alert)
-    report(as_json, described, f"Alert {number} is open again, with {alert.acknowledged_by}.")
+    report(as_json, described, f"Alert {number} is open again.")

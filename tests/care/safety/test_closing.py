@@ -29,7 +29,7 @@ def test_one_that_was_resolved_by_mistake_is_opened_again_and_followed_up(site, 
     elif way == "dashboard":
         pages.sign_in(site).get("/alerts/1").press("Resolved by mistake")
     else:
-        site.do("alerts", "reopen", 1)
+        site.do("alerts", "reopen", 1, "--by", "Dr Ada")
     assert alerts(site, "state", "outcome") == [("acknowledged", None)]
     assert "still open" in site.refused("alerts", "reopen", 1)
     site.advance(hours=2)
@@ -62,7 +62,7 @@ def test_another_attempt_shows_how_the_last_one_ended(site, doctor, patient):
     speak_of_suicide(site, patient)
     site.do("alerts", "resolve", 1, "--outcome", "unreachable", "--note", "Her sister has a key")
     site.advance(hours=2)
-    assert "Her sister has a key" in doctor.wait_for("Try again").text
+    assert "Could not reach the patient: Her sister has a key" in doctor.wait_for("Try again").text
 
 
 def test_a_later_alert_names_the_open_one_and_words_come_with_their_question(site, doctor, patient):
@@ -89,3 +89,52 @@ def test_on_watch_a_prompt_that_runs_out_during_a_pause_alerts(site, doctor, pat
     site.do("send", "phq-9", "P001")
     site.advance(days=3, minutes=1)
     assert "No prompt reaches them" in doctor.wait_for(cast.is_alert).text
+
+
+def test_on_watch_pausing_away_a_prompt_that_has_arrived_alerts(site, doctor, patient):
+    site.do("watch", "start", "P001")
+    site.do("send", "phq-9", "P001")
+    patient.wait_for(cast.is_prompt)
+    patient.say("/pause")
+    assert "No prompt reaches them" in doctor.wait_for(cast.is_alert).text
+
+
+@pytest.mark.parametrize("days_later", [0, 40])
+def test_a_former_clinician_neither_reopens_it_nor_calls_off_the_attempt(site, team, patient, days_later):
+    ada, outcome = team[0], "contacted" if days_later else "unreachable"
+    speak_of_suicide(site, patient)
+    cast.tap_first(ada, ada.wait_for(cast.is_alert))
+    outcomes = ada.wait_for("choose the outcome")
+    resolve(site, 1, outcome)
+    site.advance(days=days_later)
+    site.do("patient", "edit", "P001", "--clinician", "Dr Cy")
+    ada.tap("No action needed", outcomes)
+    ada.say("/reopen 1")
+    assert alerts(site, "outcome") == [(outcome,)]
+
+
+def test_a_transfer_to_whoever_holds_it_shuts_the_former_clinician_out_too(site, team, patient):
+    speak_of_suicide(site, patient)
+    site.do("alerts", "acknowledge", 1, "--by", "Dr Cy")
+    site.settle()
+    site.do("patient", "edit", "P001", "--clinician", "Dr Cy")
+    team[0].say("/resolve 1 Done")
+    assert alerts(site, "state", "acknowledged_by") == [("acknowledged", "Dr Cy")]
+
+
+def test_an_old_page_does_not_overwrite_a_colleagues_outcome_unseen(site, team, patient):
+    speak_of_suicide(site, patient)
+    old_page = pages.sign_in(site, "Dr Bo").get("/alerts/1")
+    resolve(site, 1, "unreachable")
+    warned = old_page.press("Resolve the alert", outcome="no-action")
+    assert "was resolved by Dr Ada" in warned and alerts(site, "outcome") == [("unreachable",)]
+    warned.press("Save", outcome="contacted")
+    team[0].wait_for("was resolved by Dr Bo: Spoke with the patient")
+
+
+def test_one_that_is_reopened_for_someone_who_is_away_goes_to_the_backup(site, team, patient):
+    speak_of_suicide(site, patient)
+    resolve(site, 1)
+    site.do("clinician", "edit", "Dr Ada", "--away")
+    site.do("alerts", "reopen", 1, "--by", "Dr Ada")
+    assert "opened again by Dr Ada" in team[1].wait_for(cast.is_alert).text

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support import cast
-from tests.support.danger import resolve, speak_of_suicide
+from tests.support.danger import alerts, resolve, speak_of_suicide
 
 
 def thread(site, code="P001"):
@@ -99,3 +99,11 @@ def test_one_that_still_waits_is_dropped_when_a_withdrawn_patients_alert_closes(
     site.do("reply", "P001", "Are you safe?", "--by", "Dr Ada")
     resolve(site, 1)
     assert thread(site)[0][2] == "not delivered"
+
+
+def test_a_number_under_a_reply_is_no_late_answer_to_a_form_that_has_run_out(site, doctor, patient):
+    cast.fill_in(site, patient, [0] * 8)
+    site.advance(hours=2, minutes=1)
+    site.do("reply", "P001", "How many tablets?", "--by", "Dr Ada")
+    patient.say("2")
+    assert thread(site)[-1][1] == "2" and alerts(site) == [("message", "review")]

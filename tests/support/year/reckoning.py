@@ -264,6 +264,8 @@ class _Patient:
     def _set_paused(self, is_paused):
         self.is_paused = is_paused
         self._notify(({"paused" if is_paused else "resumed"}, None, None, None))
+        if self.is_watched and any(form.sent for form in self.open):
+            self.events.append((self.now, "alert", ("watch-lost", None)))
         for form in [form for form in self.open if form.sent]:
             self._close(form, "cancelled")
         if self.open and not is_paused:

@@ -106,6 +106,11 @@ def resolve(staff: SignedIn, alert_id: int) -> Response:
         alert = handling.get(tx, _reached(staff, tx, alert_id).id)
         if not staff.field("outcome"):
             raise CareError(staff.gettext("Choose what came of it."), "outcome")
+        if staff.field("seen") and alert.outcome not in (None, staff.field("outcome"), staff.field("was")):
+            meanwhile = texts.resolution(alert, staff.me(tx), alert.resolved_by)
+            raise CareError(
+                f"{meanwhile} {staff.gettext('Read it below. To change that outcome, save again.')}"
+            )
         if news := _unseen_news(staff, tx, alert):
             raise CareError(f"{news} {staff.gettext('It is not resolved yet, and your note is kept.')}")
         handling.resolve(tx, alert, staff.me(tx), staff.field("outcome"), staff.field("note"))
