@@ -48,14 +48,15 @@ class Bench:
     def do(self, *words):
         command = [sys.executable, "-m", "cli", *map(str, words), "--json"]
         with tempfile.TemporaryFile() as printed:
-            subprocess.run(
+            ran = subprocess.run(
                 command,
                 cwd=self.folder,
                 env=self.environment,
                 stdout=printed,
                 stderr=subprocess.PIPE,
-                check=True,
+                check=False,
             )
+            assert ran.returncode == 0, ran.stderr.decode()
             # Parsing a long listing would stall the simulated patients, who share this process.
             return json.load(printed) if printed.tell() < 10_000 and not printed.seek(0) else None
 

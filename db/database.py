@@ -35,6 +35,10 @@ class Database:
         """Holds up no writer. Whatever is changed in it is thrown away."""
         with _session(self._reader) as session:
             session.autoflush = False
+            if (
+                not self.embedded
+            ):  # It locks no row, and may stand idle for minutes while a large file is checked.
+                session.connection().exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
             yield session
 
     def insert_new(self, model: type[Base]) -> Insert:

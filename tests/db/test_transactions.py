@@ -113,3 +113,13 @@ def test_a_lease_that_a_frozen_process_has_locked_is_not_waited_for(site):
             leases.mark(tx, "role")
         with clinic.write() as frozen, clinic.write() as other:
             assert leases.hold(frozen, "role", "") and not leases.hold(other, "role", "")
+
+
+@pytest.mark.postgres_only
+def test_only_a_writer_is_cut_off_for_standing_idle(site):
+    patience = text("SHOW idle_in_transaction_session_timeout")
+    with wiring.open_clinic() as clinic:
+        with clinic.read() as tx:
+            assert tx.session.scalar(patience) == "0"
+        with clinic.write() as tx:
+            assert tx.session.scalar(patience) == "2min"
