@@ -10,7 +10,7 @@ from care.core.transactions import Clinic
 from care.messaging import destinations
 from clinic.people import clinicians
 from db.embedded import open_embedded
-from db.models import Assessment, Course, Episode, Patient, Schedule
+from db.models import Assessment, Connection, Course, Episode, Patient, Schedule
 from instruments import builtin_catalog, irt
 from scheduler import timing
 
@@ -35,6 +35,7 @@ def populate(folder, count, weeks_of_history=0, due_in=timedelta(days=2), clinic
                 _patient(n, doctors[n // _CASELOAD % len(doctors)].id, now, weeks_of_history, sheets)
                 for n in numbers
             ),
+            Connection: (_connection(n, now) for n in numbers),
             Schedule: (_schedule(n, now, now + due_in) for n in numbers),
         }
         if weeks_of_history:
@@ -98,6 +99,11 @@ def _patient(number, clinician_id, now, weeks, sheets):
         row |= {"latest_instrument": QIDS.id, "latest_total": total, "latest_share": total / QIDS.max_total}
         row |= {"latest_at": now - timedelta(weeks=1), "baseline_total": _sheet(sheets, number, 0)["total"]}
     return row
+
+
+def _connection(number, now):
+    row = {"patient_id": number, "channel": "telegram", "address": str(FIRST_CHAT + number)}
+    return row | {"opened_at": now, "agreed_at": now}
 
 
 def _schedule(number, now, due):

@@ -35,13 +35,17 @@ def open_clinic(settings: Settings | None = None) -> Iterator[Clinic]:
     settings = settings or load_settings()
     database = open_database(settings)
     try:
-        clinic = Clinic(database, clock=clock)
-        with clinic.read() as tx:
-            added_languages.refresh(tx)
-            local_url = tx.option(LOCAL_ADDRESS).get("url", Policy().public_url)
-        yield replace(clinic, policy=settings.policy(local_url))
+        yield clinic_on(database, settings)
     finally:
         database.close()
+
+
+def clinic_on(database: Database, settings: Settings) -> Clinic:
+    clinic = Clinic(database, clock=clock)
+    with clinic.read() as tx:
+        added_languages.refresh(tx)
+        local_url = tx.option(LOCAL_ADDRESS).get("url", Policy().public_url)
+    return replace(clinic, policy=settings.policy(local_url))
 
 
 @contextmanager

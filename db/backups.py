@@ -1,8 +1,8 @@
 """Backups. Each is an embedded database under the clinic's key, whichever kind it was taken from."""
 
 import shutil
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -13,6 +13,8 @@ from db import embedded, files, keys, schema
 from db.copying import copy_clinic
 from db.database import Database
 from db.errors import DAMAGED, StorageError
+
+Mending = Callable[[Database], None]  # Works on the restored clinic before it is put in place.
 
 _OTHERS_FINISH_SECONDS = 2
 
@@ -45,14 +47,14 @@ def back_up_shared(database: Database, key_file: Path, target: Path) -> None:
         copy_clinic(database, copy)
 
 
-def restore_embedded(backup: Path, home: Path, key_file: Path, now: datetime) -> Path | None:
+def restore_embedded(backup: Path, home: Path, key_file: Path, now: datetime, mend: Mending) -> Path | None:
     """Returns where the database that it replaces is kept."""
     path = home / embedded.FILE_NAME
     with embedded.opening(home, key_file), _checked_copy(backup, key_file, path) as (draft, key):
-        kept = None
-        if embedded.has_data(path):
-            kept = _keep(path, key, now)
-            _go_on_numbering(path, draft, key)
+        if has_predecessor := embedded.has_data(path):
+            _fold_in_log(path, key)
+        _mend(draft, key, mend)
+        kept = _keep(path, now) if has_predecessor else None
         for companion in files.companions(path):  # An old log would be replayed into the restored file.
             companion.unlink(missing_ok=True)
         files.sync(draft)
@@ -61,13 +63,32 @@ def restore_embedded(backup: Path, home: Path, key_file: Path, now: datetime) ->
     return kept
 
 
-def restore_shared(backup: Path, home: Path, key_file: Path, database: Database) -> None:
+def restore_shared(backup: Path, home: Path, key_file: Path, database: Database, mend: Mending) -> None:
     with (
         embedded.opening(home, key_file),
         _checked_copy(backup, key_file, home / embedded.FILE_NAME) as (draft, key),
-        closing(Database(embedded.encrypted_engine(draft, key))) as source,
     ):
-        copy_clinic(source, database)
+        _mend(draft, key, mend)
+        with closing(Database(embedded.encrypted_engine(draft, key))) as source:
+            copy_clinic(source, database)
+
+
+@contextmanager
+def readable_copy(path: Path, home: Path, key_file: Path) -> Iterator[Database | None]:
+    """Of a database that is being replaced. None if it is missing, damaged or under another key."""
+    with ExitStack() as stack:
+        try:
+            draft, key = stack.enter_context(_checked_copy(path, key_file, home / embedded.FILE_NAME))
+        except StorageError:
+            yield None
+        else:
+            yield stack.enter_context(closing(Database(embedded.encrypted_engine(draft, key))))
+
+
+def _mend(draft: Path, key: str, mend: Mending) -> None:
+    with closing(Database(embedded.encrypted_engine(draft, key))) as restored:
+        mend(restored)
+    _make_one_file(draft, key)
 
 
 @contextmanager
@@ -109,7 +130,7 @@ def _checked_copy(backup: Path, key_file: Path, beside: Path) -> Iterator[tuple[
         yield draft, key
 
 
-def _keep(path: Path, key: str, now: datetime) -> Path:
+def _fold_in_log(path: Path, key: str) -> None:
     # It may be damaged or under another key, which is a good reason to restore. It is kept all the same.
     with suppress(dbapi2.DatabaseError):
         try:
@@ -119,6 +140,9 @@ def _keep(path: Path, key: str, now: datetime) -> Path:
                 raise StorageError(
                     "Another moodline command is using the database. Let it finish first. Nothing was changed."
                 ) from None
+
+
+def _keep(path: Path, now: datetime) -> Path:
     names = (f"replaced-{now:%Y%m%d-%H%M%S}-{number}.db" for number in count(1))
     kept = next(path.with_name(name) for name in names if not path.with_name(name).exists())
     with files.draft_for(kept) as draft:
@@ -127,22 +151,6 @@ def _keep(path: Path, key: str, now: datetime) -> Path:
             if part.exists():
                 files.publish(part, target)
     return kept
-
-
-def _go_on_numbering(replaced: Path, restored: Path, key: str) -> None:
-    """Chats still hold buttons from after the backup. One for alert 12 must not acknowledge a new alert 12."""
-    try:
-        with closing(embedded.connect(replaced, key)) as old:
-            given_out = old.execute("SELECT name, seq FROM sqlite_sequence").fetchall()
-    except dbapi2.DatabaseError:
-        return
-    with closing(embedded.connect(restored, key)) as new:
-        own = dict(new.execute("SELECT name, seq FROM sqlite_sequence"))
-        ahead = [(table, last) for table, last in given_out if last > own.get(table, 0)]
-        new.execute("BEGIN")
-        new.executemany("DELETE FROM sqlite_sequence WHERE name = ?", [(table,) for table, _ in ahead])
-        new.executemany("INSERT INTO sqlite_sequence VALUES (?, ?)", ahead)
-        new.execute("COMMIT")
 
 
 def _copy_with_log(source: Path, target: Path) -> None:

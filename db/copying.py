@@ -2,6 +2,7 @@
 
 from sqlalchemy import Column, Connection, Table, bindparam, exc, func, literal, select, text
 
+from db import numbering
 from db.database import READ_ONLY, Database
 from db.errors import StorageError, explaining
 from db.models import Base
@@ -23,7 +24,7 @@ def copy_clinic(source: Database, target: Database) -> dict[str, int]:
         _take_empty(writer)
         counts = {table.name: _copy_table(table, reader, writer) for table in _TABLES}
         for table in _TABLES:
-            _carry_numbering(table, reader, writer)
+            numbering.go_on_from(table, writer, numbering.last_given(table, reader))
     return counts
 
 
@@ -69,25 +70,3 @@ def _copy_links(table: Table, link: Column[int], reader: Connection, writer: Con
     linking = table.update().where(table.c.id == bindparam("row")).values({link: bindparam("linked")})
     for row, linked in reader.execute(select(table.c.id, link).where(link.is_not(None))):
         writer.execute(linking, {"row": row, "linked": linked})
-
-
-def _carry_numbering(table: Table, reader: Connection, writer: Connection) -> None:
-    """Old buttons and the audit log still hold the ids of erased rows, so those must never be given out again."""
-    column = table.autoincrement_column
-    if column is None:
-        return
-    names = {"table": table.name, "column": column.name}
-    if reader.dialect.name == "sqlite":
-        given_out = "SELECT seq FROM sqlite_sequence WHERE name = :table"
-    else:
-        given_out = "SELECT pg_sequence_last_value(pg_get_serial_sequence(:table, :column))"
-    last = max(reader.scalar(text(given_out), names) or 0, reader.scalar(select(func.max(column))) or 0)
-    if not last:
-        return
-    if writer.dialect.name == "postgresql":
-        writer.execute(
-            text("SELECT setval(pg_get_serial_sequence(:table, :column), :last)"), names | {"last": last}
-        )
-    elif table.dialect_kwargs.get("sqlite_autoincrement"):
-        writer.execute(text("DELETE FROM sqlite_sequence WHERE name = :table"), names)
-        writer.execute(text("INSERT INTO sqlite_sequence VALUES (:table, :last)"), names | {"last": last})

@@ -36,15 +36,8 @@ def load_if_needed(tx: Tx, _: int) -> int:
     """Apprise takes over a second to load, which the first alert must not wait for. Most clinics never need it."""
     if not _loading.is_set() and tx.first(select(Destination).filter_by(channel=Channel.APPRISE)):
         _loading.set()
-        threading.Thread(target=_plugin, args=("json://localhost",), daemon=True).start()
+        threading.Thread(target=addresses.service_for, args=("json://localhost",), daemon=True).start()
     return 0
-
-
-def _plugin(url: str) -> Any:
-    import apprise
-
-    # With no time limit of its own, it sends on this thread, and not in one small pool for all destinations.
-    return apprise.Apprise.instantiate(url, apprise.AppriseAsset(service_timeout=0, async_mode=False))
 
 
 def _notify(url: str, parcel: Parcel) -> Report:
@@ -52,12 +45,14 @@ def _notify(url: str, parcel: Parcel) -> Report:
         import apprise
 
         # Given as text, an address would be split at its commas, which it was not when it was checked.
-        plugin = _plugin(url)
+        plugin = addresses.service_for(url, parcel.address)
         service = apprise.Apprise(asset=plugin and plugin.asset)
         if plugin is None or not service.add(plugin):
             return Report("the address is not understood", is_permanent=True, is_address_dead=True)
         body, title = _body_and_title(Message.from_payload(parcel.payload), plugin, parcel.address)
         was_sent = service.notify(body, title, body_format=apprise.NotifyFormat.TEXT)
+    except addresses.Misdirected as error:
+        return Report(str(error), is_permanent=True, is_address_dead=True)
     except Exception as error:
         return Report(type(error).__name__)
     return Report() if was_sent else Report("the service refused it or could not be reached")

@@ -13,9 +13,9 @@ from sqlalchemy.orm import aliased
 
 from care.core import leases
 from care.core.transactions import Tx, claiming
-from care.messaging import notices
+from care.messaging import notices, reply_states
+from care.safety import reachability
 from care.safety.alerts import escalation
-from clinic.people import patients, replies
 from db.models import (
     Alert,
     Assessment,
@@ -37,6 +37,8 @@ SLOWEST_RETRY_ELSEWHERE = timedelta(minutes=1)
 FAILURES_BEFORE_ESCALATING = {Channel.TELEGRAM.value: 12}
 FAILURES_ELSEWHERE = 3
 DOUBTFUL_PROMPT_WAITS = timedelta(minutes=1)
+# Apprise does not say why a send failed, so a refused mailbox is told from a passing fault by time.
+PROMPT_LOST_AFTER = timedelta(minutes=30)
 GIVE_UP_AFTER = timedelta(days=3)
 _LAPSE_BATCH = 100
 
@@ -229,8 +231,9 @@ def _sent(tx: Tx, delivery: Delivery) -> None:
     delivery.done_at, delivery.outcome = tx.now, DeliveryOutcome.SENT
     if assessment := tx.get(Assessment, delivery.assessment_id):
         prompts.delivered(tx, assessment)
+        reachability.prompt_arrived(tx, assessment.patient)
     if delivery.reply_id:
-        replies.delivered(tx, [delivery.reply_id])
+        reply_states.delivered(tx, [delivery.reply_id])
     if destination := tx.get(Destination, delivery.destination_id):
         destination.failure = None
         if alert := tx.get(Alert, delivery.alert_id):
@@ -247,23 +250,33 @@ def _failed(tx: Tx, delivery: Delivery, report: Report) -> None:
         delivery.done_at, delivery.outcome = tx.now, DeliveryOutcome.FAILED
     if report.is_permanent or delivery.attempts == patience:
         _tell_someone(tx, delivery, report)
+    # Telegram being down says nothing about one patient's chat.
+    is_lasting = delivery.channel != Channel.TELEGRAM and tx.now - delivery.created_at >= PROMPT_LOST_AFTER
+    if report.is_permanent or is_lasting:
+        _note_lost_prompt(tx, delivery)
     if not report.is_permanent and delivery.attempts >= patience and delivery.channel == Channel.TELEGRAM:
         _fail_alerts_behind(tx, delivery, report)
 
 
 def _tell_someone(tx: Tx, delivery: Delivery, report: Report) -> None:
     if reply := tx.get(PatientMessage, delivery.reply_id):
-        replies.failed(tx, reply, str(report.error))
+        reply_states.failed(tx, reply, str(report.error))
     if destination := tx.get(Destination, delivery.destination_id):
         # Telegram being down says nothing about one clinician's chat.
         if report.is_permanent or destination.channel != Channel.TELEGRAM:
             notices.mark_failing(tx, destination, str(report.error))
         if alert := tx.get(Alert, delivery.alert_id):
             escalation.failed(tx, alert, delivery, destination)
-    elif report.is_address_dead:
+    elif report.is_address_dead and delivery.channel == Channel.TELEGRAM:
         patient = tx.get(Patient, delivery.patient_id)
-        if patient and (patient.channel, patient.address) == (delivery.channel, delivery.address):
-            patients.set_blocked(tx, patient, True)
+        if patient and patient.address == delivery.address:
+            prompts.set_blocked(tx, patient, True)
+
+
+def _note_lost_prompt(tx: Tx, delivery: Delivery) -> None:
+    patient = tx.get(Patient, delivery.patient_id)
+    if delivery.assessment_id and patient and delivery.address in (patient.address, patient.notify_url):
+        reachability.prompt_failed(tx, patient, str(delivery.error))
 
 
 def _fail_alerts_behind(tx: Tx, stuck: Delivery, report: Report) -> None:

@@ -35,7 +35,9 @@ async def send(clinic: Clinic, url: str, token: str | None, parcel: Parcel) -> R
 
 def _bundle(clinic: Clinic, assessment_id: int) -> bytes | None:
     with clinic.read() as tx:
-        entries = list(extracts.in_order_of_id(tx, extracts.Selection(), assessment_id, assessment_id))
+        entries = list(
+            extracts.in_order_of_id(tx, extracts.Selection(void_too=True), assessment_id, assessment_id)
+        )
         write_bundle(tx, entries, stream := io.BytesIO())
     return stream.getvalue() if entries else None
 

@@ -122,7 +122,7 @@ def enrol(clinic: Clinic, actor: str, roster: Roster) -> tuple[list[tuple[str, I
         with clinic.write(actor) as tx:
             for clinician_id in carers:
                 patients.check_is_here(tx, tx.session.get_one(Clinician, clinician_id))
-            batches.accept(tx, batch_id)
+            batches.accept(tx, batch_id, roster.name, len(newcomers))
     return enrolled, warnings
 
 

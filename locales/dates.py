@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from babel import dates
@@ -17,3 +17,10 @@ def day(moment: datetime, zone: str, language: str) -> str:
 def day_and_time(moment: datetime, zone: str, language: str) -> str:
     """With the zone named, for a reader who may be in another."""
     return f"{day(moment, zone, language)} {moment.astimezone(ZoneInfo(zone)):%H:%M %Z}"
+
+
+def span(length: timedelta, language: str) -> str:
+    """Rounded, and a minute at the least."""
+    return dates.format_timedelta(
+        max(length, timedelta(minutes=1)), "minute", threshold=1, locale=babel_locale(language)
+    )

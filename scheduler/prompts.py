@@ -12,6 +12,7 @@ from care.core.errors import CareError
 from care.core.transactions import Tx, claiming
 from care.messaging import notices, outbox
 from care.messaging.messages import Action, Button, Message, button, column, paragraphs
+from care.safety import reachability
 from care.treatment import assessments
 from db.models import Assessment, Channel, Origin, Patient, PatientState, Priority, Recall, Status, TokenKind
 from instruments import Instrument
@@ -68,13 +69,10 @@ def send(
     )
     audit.record(tx, "send", patient, instrument.id)
     if not is_reachable(patient):
-        reason = (
-            "has blocked the bot"
-            if patient.blocked_at
-            else "is paused"
-            if has_joined
-            else "has not joined yet"
-        )
+        if not has_joined:
+            reason = "is disconnected" if patient.blocked_at else "has not joined yet"
+        else:
+            reason = "has blocked the bot" if reachability.is_blocked(patient) else "is paused"
         return (
             assessment,
             f"{patient.code} {reason}. The prompt waits for up to {wait.days} days. {warning or ''}".strip(),
@@ -95,7 +93,16 @@ def same_open(tx: Tx, patient: Patient, instrument_id: str, recall: str) -> Asse
 
 
 def is_reachable(patient: Patient) -> bool:
-    return patient.state == PatientState.ACTIVE and patient.blocked_at is None
+    return patient.state == PatientState.ACTIVE and not reachability.is_blocked(patient)
+
+
+def set_blocked(tx: Tx, patient: Patient, blocked: bool) -> None:
+    if blocked != reachability.is_blocked(patient):
+        reachability.set_blocked(tx, patient, blocked)
+        if blocked:
+            stand_down(tx, patient, started_too=False)
+        else:
+            wake_queued(tx, patient)
 
 
 def wake_due(tx: Tx, limit: int) -> int:
@@ -138,6 +145,14 @@ def wake_queued(tx: Tx, patient: Patient) -> None:
     for assessment in assessments.open_for(tx, patient):
         if assessment.status == Status.QUEUED:
             assessments.wake_at(assessment, tx.now)
+
+
+def send_again(tx: Tx, patient: Patient) -> None:
+    """Their unstarted prompts went where they may not have arrived."""
+    for assessment in assessments.open_for(tx, patient):
+        if assessment.status == Status.PROMPTED and assessment.origin in assessments.ASKED_BY_THE_CLINIC:
+            assessment.status, assessment.sent_at = Status.QUEUED, None
+    wake_queued(tx, patient)
 
 
 def stand_down(tx: Tx, patient: Patient, started_too: bool) -> None:

@@ -77,7 +77,7 @@ class Conversation(RuleBasedStateMachine):
 
     def buttons(self, address, prefix=""):
         found = (button.data for message in self.seen[address] for row in message.rows for button in row)
-        return [data for data in found if data.startswith(prefix)]
+        return [data for data in found if data.startswith(prefix) and not data.startswith("notme:")]
 
     def deliver(self):
         """Returns what arrived, by address."""
@@ -151,7 +151,8 @@ class Conversation(RuleBasedStateMachine):
     @rule(address=someone, choices=st.lists(st.integers(0, 6), min_size=3, max_size=12))
     def tap_through(self, address, choices):
         for choice in choices:
-            newest = next(one for one in reversed(self.seen[address]) if one.rows and not one.is_crisis)
+            asking = (one for one in reversed(self.seen[address]) if one.rows and not one.is_crisis)
+            newest = next(one for one in asking if not one.rows[0][0].data.startswith("notme:"))
             buttons = [button.data for row in newest.rows for button in row]
             self.tap(address, buttons[choice % len(buttons)])
 

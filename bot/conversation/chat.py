@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from care.core.transactions import Tx
 from care.messaging import destinations, outbox
 from care.messaging.messages import Button, Message, column
-from db.models import Channel, Clinician, Medium, Patient, Priority
+from clinic.people import connections
+from db.models import Channel, Clinician, Connection, Medium, Patient, Priority
 from locales.catalog import SOURCE_LANGUAGE
 from locales.languages import match_language
 
@@ -23,13 +25,19 @@ class Incoming:
     group_member: str | None = None  # In a group, the address of the sender's own chat.
     message_id: str | None = None  # The channel's id of a typed message, which an edit names again.
     topic: int | None = None  # In a group that is a forum.
+    signed_out_of: int | None = (
+        None  # The connection of a browser that has lost its session. It is sent nothing.
+    )
 
 
 class Chat:
     def __init__(self, tx: Tx, incoming: Incoming, patient: Patient | None) -> None:
         self.tx = tx
         self.incoming = incoming
-        self.patient = patient
+        self.patient = patient  # Whose live connection this is.
+        self.outsider: Connection | None = (
+            None  # Or else its newest connection: one that is joining, or has ended.
+        )
         self.toast: str | None = None
         self._editable = incoming.tapped
 
@@ -38,10 +46,41 @@ class Chat:
         incoming = self.incoming
         return destinations.clinician_at(self.tx, incoming.channel, incoming.group_member or incoming.address)
 
+    @cached_property
+    def connections(self) -> list[Connection]:
+        """All that this chat has had, newest first."""
+        incoming = self.incoming
+        return [] if incoming.group_member else connections.at(self.tx, incoming.channel, incoming.address)
+
+    @property
+    def live(self) -> Connection | None:
+        return next((one for one in self.connections if one.is_live), None) if self.patient else None
+
+    @property
+    def newcomer(self) -> Connection | None:
+        """The connection with which it is joining. It may have a live one as well."""
+        joining = (one for one in self.connections if one.is_joining)
+        return None if self.incoming.signed_out_of else next(joining, None)
+
+    @property
+    def subject(self) -> Patient | None:
+        """Whose clinician hears of danger in this chat."""
+        return self.outsider.patient if self.outsider else self.patient
+
+    @property
+    def source(self) -> dict[str, Any]:
+        """What marks an alert as not from the live connection."""
+        return {"connection_id": self.outsider.id} if self.outsider else {}
+
+    def speak_as(self, outsider: Connection) -> None:
+        self.tx.lock(outsider.patient)
+        self.patient, self.outsider = None, outsider
+
     @property
     def language(self) -> str:
         return (
-            (self.patient and self.patient.language)
+            (self.outsider and self.outsider.language)
+            or (self.subject and self.subject.language)
             or match_language(self.incoming.language)
             or SOURCE_LANGUAGE
         )
@@ -52,7 +91,7 @@ class Chat:
 
     def as_clinician(self, clinician: Clinician) -> None:
         """What follows is theirs as a clinician, and no part of their own record if they are a patient too."""
-        self.tx.actor, self.patient = clinician.name, None
+        self.tx.actor, self.patient, self.outsider = clinician.name, None, None
 
     def say(self, text: str, *buttons: Button) -> None:
         self.send(Message(text, column(*buttons), self.language))
@@ -61,7 +100,9 @@ class Chat:
         self.edit(Message(text, column(*buttons), self.language))
 
     def send(self, message: Message, about: Patient | None = None) -> None:
-        subject, message = about or self.patient, replace(message, topic=self.incoming.topic)
+        if self.incoming.signed_out_of:
+            return
+        subject, message = about or self.subject, replace(message, topic=self.incoming.topic)
         channel, address = self.incoming.channel, self.incoming.address
         outbox.queue(
             self.tx, channel, address, message, Priority.REPLY, patient_id=subject.id if subject else None

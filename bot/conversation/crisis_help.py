@@ -5,14 +5,13 @@ from care.core import tokens
 from care.messaging.messages import Action, Button, Message, button, column, paragraphs
 from care.safety import crisis, plans
 from care.safety.alerts import raising
-from clinic.people import patients
-from db.models import Channel, Patient, TokenKind
+from db.models import CONSENTED, Channel, Patient, TokenKind
 from locales.phrases import patient as say
 
 
 def show(chat: Chat, opening: str, closing: str | None = None, *buttons: Button) -> None:
     """The numbers, between our words. The safety plan is always one tap away."""
-    patient, language = chat.patient, chat.language
+    patient, language = chat.subject, chat.language
     numbers = crisis.help_text(chat.tx, patient.country if patient else None, language)
     rows = column(*buttons, *plan_buttons(chat))
     chat.send(Message(paragraphs(opening, numbers, closing), rows, language, is_crisis=True))
@@ -23,8 +22,13 @@ def offer(chat: Chat, opening: str, closing: str | None = None, *buttons: Button
     show(chat, opening, closing, *call_buttons(chat), *buttons)
 
 
+def standing_of(chat: Chat) -> str | None:
+    """For a chat that has ended: that it has, and how to come back."""
+    return say.NOT_CONNECTED(chat.language) if chat.outsider and chat.newcomer is None else None
+
+
 def call_buttons(chat: Chat) -> list[Button]:
-    patient = chat.patient
+    patient = chat.subject
     return (
         [button(say.ASK_FOR_CALL(chat.language), Action.CALL, patient.id)]
         if patient and patient.joined_at
@@ -34,9 +38,7 @@ def call_buttons(chat: Chat) -> list[Button]:
 
 def plan_buttons(chat: Chat) -> list[Button]:
     patient = chat.patient
-    return (
-        [plans.opener(patient, chat.language)] if patient and plans.for_their_chat(chat.tx, patient) else []
-    )
+    return [plans.opener(patient, chat.language)] if patient and plans.current(chat.tx, patient) else []
 
 
 def after_answer(chat: Chat, was_skipped: bool) -> None:
@@ -44,7 +46,7 @@ def after_answer(chat: Chat, was_skipped: bool) -> None:
     opening = say.CRISIS_AFTER_SKIP if was_skipped else say.CRISIS_AFTER_ANSWER
     questions = (
         [button(say.TELL_HOW_I_AM(language), Action.SAFETY_QUESTIONS, patient.id)]
-        if patient and patient.state in patients.CONSENTED and not was_skipped
+        if patient and patient.state in CONSENTED and not was_skipped
         else []
     )
     offer(chat, opening(language), say.CLINIC_ALERTED(language), *questions)
@@ -61,7 +63,7 @@ def ask_for_call(chat: Chat, patient: Patient, _: list[str]) -> None:
 
 def show_plan(chat: Chat, patient: Patient, _: list[str]) -> None:
     tx, language = chat.tx, chat.language
-    if (plan := plans.for_their_chat(tx, patient)) is None:
+    if (plan := plans.current(tx, patient)) is None:
         offer(chat, say.NO_PLAN(language))
         return
     to_print = None

@@ -8,7 +8,7 @@ from care.catalog import definitions, questions, wordings
 from care.messaging.messages import Action, Message, button, column, lines, paragraphs
 from care.safety import crisis
 from care.safety.alerts.raising import SUICIDAL_IDEATION, SUICIDE_ITEM_SKIPPED
-from care.treatment import assessments, judging, result_texts
+from care.treatment import assessments, readings, result_texts
 from db.models import Assessment, Clinician, Origin, Recall, Status
 from instruments import Instrument
 from locales.phrases import clinician as say_to_clinician
@@ -83,7 +83,7 @@ def _offer_step_up(chat: Chat, short: Assessment) -> bool:
 
 def _rating_summary(chat: Chat, rating: Assessment, rater: Clinician) -> str:
     language, instrument = rater.language, definitions.instrument_of(chat.tx, rating)
-    leading, _ = judging.readings(chat.tx, rating)
+    leading, _ = readings.of(chat.tx, rating)
     low, high = ("?" if bound is None else bound for bound in (rating.low, rating.high))
     incomplete = say_to_clinician.RATING_INCOMPLETE(language, instrument=instrument.name, low=low, high=high)
     return lines(

@@ -11,7 +11,7 @@ from care.messaging.messages import DOUBLE_TAP, Action, Message, button, column,
 from care.safety.alerts import raising
 from care.treatment import assessments
 from clinic.people import replies
-from db.models import Assessment, Patient, Status
+from db.models import CONSENTED, Assessment, Patient, Status
 from instruments import Item
 from locales import dates
 from locales.phrases import clinician as say_to_clinician
@@ -55,7 +55,7 @@ def start(chat: Chat, assessment: Assessment) -> None:
         return
     wordings.pin(tx, assessment, choice)
     if assessment.rater_id is None:
-        patient.asked_for_zone = False
+        patient.asked_for_zone, assessment.connection_id = False, chat.live.id if chat.live else None
     if assessment.status == Status.PROMPTED:
         prompts.delivered(tx, assessment)
         assessments.drop_prompts(tx, assessment)
@@ -245,7 +245,7 @@ def _is_open(chat: Chat, assessment: Assessment) -> bool:
         chat.toast = say.ALREADY_FINISHED(language)
     elif assessment.rater_id and chat.clinician:
         chat.say(say_to_clinician.RATING_CLOSED(chat.clinician.language))
-    elif assessment.patient.state in prompts.GONE:
+    elif assessment.patient.state not in CONSENTED:
         chat.say(say.NOT_TAKING_PART(language))
     else:
         again = button(say.START_NEW(language), Action.AGAIN, assessment.id)

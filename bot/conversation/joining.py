@@ -1,28 +1,19 @@
 """From an invitation to consent: language and time zone, where the clinic left them out, and then agreement."""
 
 import hashlib
-import re
-from datetime import time
 
-from bot.conversation import forms
+from bot.conversation import forms, identity, preferences
 from bot.conversation.chat import Chat
 from care.core import audit, tokens
-from care.messaging import destinations, notices, outbox
+from care.messaging import destinations, notices
 from care.messaging.messages import Action, Message, button, paragraphs
-from care.safety import crisis
 from care.safety.alerts import handing_over
 from care.treatment import assessments
-from clinic.people import patients, replies
-from db.models import Channel, Clinician, Consent, Delivery, Patient, PatientState, Token, TokenKind
-from locales import dates, places
-from locales.catalog import languages
-from locales.languages import match_language, native_name
+from clinic.people import connections, patients
+from db.models import CONSENTED, Channel, Clinician, Connection, Consent, Ending, Patient, Token, TokenKind
 from locales.phrases import clinician as say_to_clinician
 from locales.phrases import patient as say
-from scheduler import prompts, schedules
-
-_ZONES_OFFERED = 8
-_CLOCK_TIME = re.compile(r"([01]?\d|2[0-3]) ?[:.h] ?([0-5]\d) ?(?:([ap])\.? ?m\.?)?", re.IGNORECASE)
+from scheduler import prompts
 
 
 def accept_invitation(chat: Chat, secret: str) -> None:
@@ -36,121 +27,73 @@ def accept_invitation(chat: Chat, secret: str) -> None:
         and (clinician := tx.get(Clinician, token.clinician_id))
     ):
         _link_clinician(chat, token, clinician)
-    elif chat.clinician or (chat.patient and chat.patient.state in patients.CONSENTED):
-        chat.say(say.ALREADY_CONNECTED(chat.language))
+    elif chat.newcomer:  # The link was tapped twice.
+        go_on(chat)
+    elif chat.clinician or (chat.patient and chat.patient.state in CONSENTED):
+        identity.say_whose(chat, say.ALREADY_CONNECTED(chat.language))
     else:
         chat.say(say.INVITATION_USED(chat.language))
 
 
-def continue_joining(chat: Chat, patient: Patient) -> None:
-    if patient.language is None:
-        ask_language(chat)
-    elif patient.timezone is None:
-        ask_zone(chat, patient)
+def go_on(chat: Chat) -> None:
+    """Asks a chat that is joining for whatever comes next."""
+    if (newcomer := chat.newcomer) is None:
+        return
+    chat.speak_as(newcomer)
+    language, patient, newcomer.has_declined = chat.language, newcomer.patient, False
+    if not (newcomer.language or patient.language):
+        preferences.ask_language(chat)
+    elif not (newcomer.timezone or patient.timezone):
+        preferences.ask_zone(chat)
     else:
-        language = chat.language
-        agree = button(say.AGREE(language), Action.AGREE, _version(_consent_text(chat)))
         chat.say(
-            paragraphs(_consent_text(chat), say.CONSENT_QUESTION(language)),
-            agree,
+            paragraphs(
+                _consent_text(chat),
+                identity.lines_for(chat.tx, patient, chat.language),
+                say.CONSENT_QUESTION(language),
+            ),
+            button(say.AGREE(language), Action.AGREE, _version(_consent_text(chat))),
             button(say.DECLINE(language), Action.DECLINE),
+            identity.not_me_button(newcomer, language),
         )
 
 
-def ask_language(chat: Chat) -> None:
-    likeliest_first = sorted(languages(), key=lambda language: language != chat.language)
-    buttons = [button(native_name(language), Action.LANGUAGE, language) for language in likeliest_first]
-    rows = tuple(tuple(buttons[start : start + 2]) for start in range(0, len(buttons), 2))
-    chat.send(Message(say.CHOOSE_LANGUAGE(chat.language), rows, chat.language))
+def lacks_choice(newcomer: Connection) -> bool:
+    patient = newcomer.patient
+    return not ((newcomer.language or patient.language) and (newcomer.timezone or patient.timezone))
 
 
-def set_language(chat: Chat, patient: Patient, tag: str) -> None:
-    language, had_none = match_language(tag), patient.language is None
-    if language is None:
-        ask_language(chat)
+def agree(chat: Chat, newcomer: Connection, version: str) -> None:
+    tx, patient, text = chat.tx, newcomer.patient, _consent_text(chat)
+    lifetime = tokens.LIFETIMES[TokenKind.PATIENT_INVITATION]
+    if patient.state in CONSENTED and lifetime and tx.now - newcomer.opened_at > lifetime:
+        connections.end(tx, newcomer, Ending.LAPSED, tell=False)
+        chat.say(say.INVITATION_USED(chat.language))
         return
-    is_change, patient.language = language != patient.language, language
-    chat.say_instead(say.LANGUAGE_SET(language, language=native_name(language)))
-    if patient.state == PatientState.JOINING and (had_none or is_change):
-        continue_joining(chat, patient)
-
-
-def ask_zone(chat: Chat, patient: Patient, zones: list[str] | None = None, text: str | None = None) -> None:
-    patient.asked_for_zone = True
-    language, now = chat.language, chat.tx.now
-    zones = (
-        zones or places.likely_zones(patient.country or crisis.clinic_country(chat.tx), language) or ["UTC"]
+    if version != _version(text) or lacks_choice(newcomer):  # What they read is not what stands now.
+        go_on(chat)
+        return
+    if patient.joined_at and not patients.has_consent(tx, patient) and patient.address:
+        notices.tell(tx, patient, "rejoined")
+    tx.add(
+        Consent(patient_id=patient.id, version=version, language=chat.language, text=text, given_at=tx.now)
     )
-    buttons = [
-        button(
-            f"{places.city_name(zone, language)} · {dates.clock_time(now, zone, language)}", Action.ZONE, zone
-        )
-        for zone in zones[:_ZONES_OFFERED]
-    ]
-    chat.say(text or say.CHOOSE_ZONE(language), *buttons)
+    connections.take_over(tx, newcomer)
+    chat.patient, chat.outsider, patient.erasure_requested_at = patient, None, None
+    audit.record(tx, "give consent", patient, f"version {version}")
+    chat.retire(
+        paragraphs(text, identity.lines_for(chat.tx, patient, chat.language), f"✓ {say.AGREE(chat.language)}")
+    )
+    chat.say(say.WELCOME(chat.language))
+    if (form := assessments.in_progress(tx, patient)) and assessments.is_open(tx, form):
+        form.shown_in, form.copies = None, 0  # Another chat numbers its messages its own way.
+        form.connection_id = newcomer.id
+        forms.repeat_question(chat, form)
+    prompts.offer_next(tx, patient, again=True)
 
 
-def type_zone(chat: Chat, patient: Patient, text: str) -> bool:
-    """False if the text is no place or time of day."""
-    if zone := places.zone_for_place(text, chat.language):
-        set_zone(chat, patient, zone)
-        return True
-    if found := _CLOCK_TIME.fullmatch(text.strip()):
-        hour = int(found[1]) if not found[3] else int(found[1]) % 12 + 12 * (found[3].lower() == "p")
-        country = patient.country or crisis.clinic_country(chat.tx)
-        zones = places.zones_showing(time(hour, int(found[2])), chat.tx.now, country, chat.language)
-        ask_zone(chat, patient, zones, None if zones else say.ZONE_NOT_FOUND(chat.language))
-        return True
-    return False
-
-
-def set_zone(chat: Chat, patient: Patient, name: str) -> None:
-    zone, language = places.zone_names().get(name.casefold()), chat.language
-    if zone is None:
-        ask_zone(chat, patient)
-        return
-    had_none, patient.timezone, patient.asked_for_zone = patient.timezone is None, zone, False
-    schedules.follow_patient(chat.tx, patient)
-    now_there = dates.clock_time(chat.tx.now, zone, language)
-    chat.say_instead(say.ZONE_SET(language, place=places.city_name(zone, language), time=now_there))
-    if patient.state == PatientState.JOINING and had_none:
-        continue_joining(chat, patient)
-
-
-def agree(chat: Chat, patient: Patient, version: str) -> None:
-    tx, text = chat.tx, _consent_text(chat)
-    if patient.state != PatientState.JOINING:
-        chat.toast = say.OLD_BUTTON(chat.language)
-    elif version != _version(text) or patient.timezone is None:  # What they read is not what stands now.
-        continue_joining(chat, patient)
-    else:
-        if patient.joined_at and not patients.has_consent(tx, patient):
-            notices.tell(tx, patient, "rejoined")
-        tx.add(
-            Consent(
-                patient_id=patient.id, version=version, language=chat.language, text=text, given_at=tx.now
-            )
-        )
-        patient.state, patient.joined_at, patient.erasure_requested_at = (
-            PatientState.ACTIVE,
-            patient.joined_at or tx.now,
-            None,
-        )
-        schedules.follow_patient(tx, patient)
-        audit.record(tx, "give consent", patient, f"version {version}")
-        chat.retire(paragraphs(text, f"✓ {say.AGREE(chat.language)}"))
-        chat.say(say.WELCOME(chat.language))
-        if (form := assessments.in_progress(tx, patient)) and assessments.is_open(tx, form):
-            form.shown_in, form.copies = None, 0  # Another chat numbers its messages its own way.
-            forms.repeat_question(chat, form)
-        prompts.offer_next(tx, patient, again=True)
-
-
-def decline(chat: Chat, patient: Patient) -> None:
-    if patient.state != PatientState.JOINING:
-        chat.toast = say.OLD_BUTTON(chat.language)
-        return
-    patients.decline(chat.tx, patient)
+def decline(chat: Chat, newcomer: Connection) -> None:
+    connections.decline(chat.tx, newcomer)
     chat.say_instead(say.DECLINED(chat.language))
 
 
@@ -159,28 +102,22 @@ def about_the_channel(chat: Chat) -> str:
 
 
 def _link_patient(chat: Chat, token: Token, patient: Patient) -> None:
+    """A chat leaves a patient who is taking part only if the clinic has invited that one anew, as after a swap."""
     tx, previous = chat.tx, chat.patient
-    if previous and previous is not patient and previous.state in patients.CONSENTED:
-        chat.say(say.ALREADY_CONNECTED(chat.language))
-        return
-    if not tokens.use(tx, token):
+    if (
+        previous
+        and previous is not patient
+        and previous.state in CONSENTED
+        and not connections.is_invited(tx, previous)
+    ):
+        identity.say_whose(chat, say.ALREADY_CONNECTED(chat.language))
+    elif tokens.use(tx, token):
+        added = connections.open_new(tx, patient, chat.incoming.channel, chat.incoming.address)
+        token.connection_id = added.id
+        chat.connections = connections.at(tx, added.channel, added.address)
+        go_on(chat)
+    else:
         chat.say(say.INVITATION_USED(chat.language))
-        return
-    if previous and previous is not patient:
-        previous.channel = previous.address = None
-        tx.session.flush()
-    # The old phone may be in other hands: it gets nothing more, and its browser is signed out.
-    old_ways = Delivery.address.in_([patient.address, patient.notify_url])
-    outbox.drop(tx, Delivery.patient_id == patient.id, Delivery.destination_id.is_(None), old_ways)
-    replies.give_up_waiting(tx, patient)
-    if patient.state == PatientState.PAUSED:
-        notices.tell(tx, patient, "resumed")
-    tokens.revoke(tx, Token.patient_id == patient.id)
-    patient.channel, patient.address = chat.incoming.channel, chat.incoming.address
-    patient.state, patient.blocked_at, patient.aside = PatientState.JOINING, None, None
-    chat.patient = patient
-    audit.record(tx, replies.INVITATION_ACCEPTED, patient, chat.incoming.channel)
-    continue_joining(chat, patient)
 
 
 def _link_clinician(chat: Chat, token: Token, clinician: Clinician) -> None:

@@ -9,9 +9,9 @@ from bot.conversation.chat import Chat
 from care.catalog import definitions, wordings
 from care.core.clock import zone_of
 from care.messaging.messages import Action, Message, button, lines
-from care.treatment import assessments, judging
+from care.treatment import assessments, readings
 from clinic.people import patients
-from db.models import Assessment, Origin, Patient, PatientState, Recall, Status
+from db.models import Assessment, Origin, Patient, Recall, Status
 from locales import dates
 from locales.phrases import patient as say
 from scheduler import prompts, schedules, timing
@@ -58,11 +58,7 @@ def progress(chat: Chat, patient: Patient) -> None:
     if not tx.policy.show_scores:
         chat.say(say.SCORES_HIDDEN(language))
         return
-    own = (
-        select(Assessment)
-        .filter_by(patient_id=patient.id, rater_id=None)
-        .where(Assessment.total.is_not(None))
-    )
+    own = readings.counted(patient).filter_by(rater_id=None).where(Assessment.total.is_not(None))
     newest_first = tx.session.scalars(own.order_by(Assessment.completed_at.desc()))
     latest = next(
         (one for one in newest_first if definitions.instrument_of(tx, one).rater == "patient"), None
@@ -71,7 +67,7 @@ def progress(chat: Chat, patient: Patient) -> None:
     if latest is None:
         chat.say(say.NO_RESULTS(language))
         return
-    instrument = judging.readings(tx, latest)[0][0].instrument
+    instrument = readings.of(tx, latest)[0][0].instrument
     day = dates.day(latest.completed_at or tx.now, zone_of(patient).key, language)
     score = say.LATEST_SCORE(
         language, name=instrument.name, day=day, total=latest.total, maximum=instrument.max_total
@@ -95,9 +91,6 @@ def stop(chat: Chat, patient: Patient) -> None:
     """Stops at once: withdrawing must be as easy as agreeing was."""
     if patients.has_consent(chat.tx, patient):
         patients.withdraw(chat.tx, patient)
-    elif patient.state == PatientState.JOINING:
-        joining.decline(chat, patient)
-        return
     chat.say(say.STOPPED(chat.language), button(say.ASK_FOR_ERASURE(chat.language), Action.ERASE, patient.id))
 
 
@@ -136,9 +129,4 @@ WHILE_TAKING_PART: dict[str, Callable[[Chat, Patient], None]] = {
     "progress": progress,
     "pause": pause,
     "resume": resume,
-}
-ALWAYS: dict[str, Callable[[Chat, Patient], None]] = {
-    "language": lambda chat, _: joining.ask_language(chat),
-    "timezone": joining.ask_zone,
-    "stop": stop,
 }

@@ -1,8 +1,6 @@
-"""The instruments that this clinic has: the built-in ones and its own, with its own thresholds."""
+"""The instruments that this clinic has: the built-in ones and its own."""
 
-from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 from sqlalchemy import select
 
@@ -10,7 +8,7 @@ from care.core import audit
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from db.models import Assessment, Definition
-from instruments import Catalog, Instrument, Thresholds, builtin_catalog, parse_definition
+from instruments import Catalog, Instrument, builtin_catalog, parse_definition
 
 
 def catalog(tx: Tx) -> Catalog:
@@ -55,38 +53,6 @@ def add(tx: Tx, content: str, source: str) -> Instrument:
             f"Give {source} a new version."
         )
     return added
-
-
-def thresholds(tx: Tx, measured: Instrument) -> Thresholds:
-    return replace(measured.thresholds, **tx.option(f"thresholds:{measured.id}"))
-
-
-def set_thresholds(tx: Tx, measured: Instrument, changes: dict[str, float] | None) -> Thresholds:
-    """None goes back to the published ones. Results already judged are not judged again."""
-    key = f"thresholds:{measured.id}"
-    own: dict[str, Any] = {} if changes is None else tx.option(key) | changes
-    wanted = replace(measured.thresholds, **own)
-    _check(measured, wanted)
-    tx.set_option(key, own)
-    audit.record(tx, "set thresholds", detail=f"{measured.id}: {own or 'reset'}")
-    return wanted
-
-
-def _check(measured: Instrument, wanted: Thresholds) -> None:
-    low, high = measured.min_total, measured.max_total
-    for name, total in (("remission", wanted.remission), ("relapse", wanted.relapse)):
-        if total is not None and not low <= total <= high:
-            raise CareError(
-                f"The {name} threshold must be from {low} to {high} on the {measured.name}.", name
-            )
-    if wanted.relapse is not None and (wanted.remission is None or wanted.relapse <= wanted.remission):
-        raise CareError("The relapse threshold must be above a remission threshold.", "relapse")
-    if wanted.reliable_change is not None and not 1 <= wanted.reliable_change <= high - low:
-        raise CareError(f"A reliable change must be from 1 to {high - low} points.", "reliable_change")
-    if not 0 < wanted.response_fraction < 1:
-        raise CareError(
-            "Response is a share of the baseline between 0 and 1, such as 0.5.", "response_fraction"
-        )
 
 
 def _stored(tx: Tx, instrument_id: str, version: str) -> Definition | None:

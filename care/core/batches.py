@@ -34,6 +34,7 @@ from db.models import (
 Item = TypeVar("Item")
 Finisher = Callable[[Tx, Batch, int], bool]  # Does that much more of it, and says whether any is left.
 
+IMPORTS = (BatchKind.RESULTS, BatchKind.ROSTER)
 ABANDONED_AFTER = timedelta(seconds=10)
 _LOOK_AGAIN_SECONDS = 0.25
 _UNFINISHED = select(Batch).where(Batch.touched_at.is_not(None)).order_by(Batch.id)
@@ -84,10 +85,15 @@ def stage(
     steps.through(clinic, actor, items, step)
 
 
-def accept(tx: Tx, batch_id: int, work: dict[str, Any] | None = None) -> None:
+def accept(tx: Tx, batch_id: int, file_name: str, size: int, work: dict[str, Any] | None = None) -> None:
     """With no `work`, nothing follows from it."""
     batch = _still_staged(tx, batch_id)
-    batch.state, batch.work = BatchState.ACCEPTED, work
+    batch.state, batch.work, batch.file_name, batch.size = (
+        BatchState.ACCEPTED,
+        work,
+        file_name.encode(errors="replace").decode(),
+        size,
+    )
     if work is None:
         _close(tx, batch)
 
@@ -177,7 +183,7 @@ def _step(tx: Tx, batch: Batch | None, finisher: Finisher, size: int) -> bool:
 
 def _close(tx: Tx, batch: Batch) -> None:
     """Only an import is remembered, since its rows name it."""
-    if batch.state == BatchState.DISCARDED or batch.kind == BatchKind.SEND:
+    if batch.state == BatchState.DISCARDED or batch.kind not in IMPORTS:
         tx.session.delete(batch)
     else:
         batch.state, batch.touched_at, batch.work = BatchState.DONE, None, None

@@ -4,7 +4,7 @@ import hashlib
 import secrets
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, delete, or_, select
+from sqlalchemy import ColumnElement, delete, select, update
 
 from care.core.transactions import Tx
 from db.models import Token, TokenKind
@@ -22,6 +22,9 @@ LIFETIMES: dict[TokenKind, timedelta | None] = {
     TokenKind.SETUP: timedelta(days=1),
     TokenKind.API: None,
 }
+# Once spent, these still tell whose they were: to offer a new link, and to hear a sign of danger.
+TRACED = (TokenKind.PATIENT_INVITATION, TokenKind.CHAT_LINK, TokenKind.CHAT_SESSION)
+TRACED_FOR = timedelta(days=90)  # After they have run out.
 
 
 def issue(
@@ -32,6 +35,8 @@ def issue(
     clinician_id: int | None = None,
     alert_id: int | None = None,
     label: str | None = None,
+    connection_id: int | None = None,
+    is_from_link: bool = False,
 ) -> str:
     secret = secrets.token_hex(16)  # Hex survives being retyped, and never starts with a dash.
     lifetime = LIFETIMES[kind]
@@ -43,6 +48,8 @@ def issue(
             patient_id=patient_id,
             clinician_id=clinician_id,
             alert_id=alert_id,
+            connection_id=connection_id,
+            is_from_link=is_from_link,
             created_at=tx.now,
             expires_at=tx.now + lifetime if lifetime else None,
         )
@@ -52,13 +59,27 @@ def issue(
 
 def find(tx: Tx, secret: str, *kinds: TokenKind) -> Token | None:
     """Looking uses nothing up."""
-    alive = or_(Token.expires_at.is_(None), Token.expires_at > tx.now)
-    return tx.first(select(Token).where(Token.digest == _digest(secret), Token.kind.in_(kinds), alive))
+    token = trace(tx, secret, *kinds)
+    return token if token and is_alive(tx, token) else None
+
+
+def trace(tx: Tx, secret: str, *kinds: TokenKind) -> Token | None:
+    """Also one that lets nobody in any more."""
+    return tx.first(select(Token).where(Token.digest == _digest(secret), Token.kind.in_(kinds)))
+
+
+def is_alive(tx: Tx, token: Token) -> bool:
+    return token.retired_at is None and (token.expires_at is None or token.expires_at > tx.now)
 
 
 def use(tx: Tx, token: Token) -> bool:
     """False if someone else used it first."""
-    return revoke(tx, Token.id == token.id) == 1
+    return (retire if token.kind in TRACED else revoke)(tx, Token.id == token.id) == 1
+
+
+def retire(tx: Tx, *conditions: ColumnElement[bool]) -> int:
+    retiring = update(Token).where(Token.retired_at.is_(None), *conditions).values(retired_at=tx.now)
+    return len(tx.session.scalars(retiring.returning(Token.id)).all())
 
 
 def revoke(tx: Tx, *conditions: ColumnElement[bool]) -> int:

@@ -39,6 +39,7 @@ class Action(StrEnum):
     SAFETY_ANSWER = "q"
     ANSWER_AGAIN = "re"
     PLAN = "plan"
+    NOT_ME = "notme"
 
 
 ANSWERING = (

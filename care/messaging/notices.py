@@ -14,7 +14,16 @@ from locales.phrases import clinician as say
 
 # Bad news never waits for a digest.
 ROUTINE = frozenset(
-    {"response", "remission", "treatment-review", "silence", "paused", "resumed", "unblocked"}
+    {
+        "response",
+        "remission",
+        "treatment-review",
+        "silence",
+        "paused",
+        "resumed",
+        "unblocked",
+        "delivered-again",
+    }
 )
 FOR_ADMINISTRATORS = frozenset({"erasure", "no-wording"})
 

@@ -11,14 +11,12 @@ from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging import outbox
 from care.messaging.messages import Action, Button, Message, button, column, paragraphs, typed_text
-from db.models import Patient, PatientState, Priority, SafetyPlan
+from db.models import CONSENTED, Patient, Priority, SafetyPlan
 from locales import dates
 from locales.phrases import patient as say
 
 PARTS = tuple(say.PLAN_PARTS)
 MAX_PART = 2000
-# Whoever has only opened an invitation may be someone else.
-_NOT_KNOWN_TO_BE_THEM = (PatientState.INVITED, PatientState.JOINING)
 
 
 def versions(tx: Tx, patient: Patient) -> list[SafetyPlan]:
@@ -30,10 +28,6 @@ def current(tx: Tx, patient: Patient) -> SafetyPlan | None:
     """None also after a plan was emptied."""
     latest = tx.first(select(SafetyPlan).filter_by(patient_id=patient.id).order_by(SafetyPlan.version.desc()))
     return latest if latest and latest.parts else None
-
-
-def for_their_chat(tx: Tx, patient: Patient | None) -> SafetyPlan | None:
-    return None if patient is None or patient.state in _NOT_KNOWN_TO_BE_THEM else current(tx, patient)
 
 
 def write(
@@ -60,7 +54,7 @@ def write(
         SafetyPlan(patient_id=patient.id, version=version, parts=parts, written_by=author, written_at=tx.now)
     )
     audit.record(tx, "write safety plan", patient, f"version {version}")
-    if parts and patient.state in (PatientState.ACTIVE, PatientState.PAUSED):
+    if parts and patient.state in CONSENTED:
         language = patient.language or "en"
         text = paragraphs(say.NEW_MESSAGE(language), say.PLAN_SAVED(language))
         outbox.to_patient(

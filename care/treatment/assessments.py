@@ -6,6 +6,7 @@ from sqlalchemy import bindparam, select
 
 from care.core.transactions import Tx
 from care.messaging import notices, outbox
+from care.safety import reachability
 from care.safety.alerts import history, raising
 from care.treatment import results
 from db.models import (
@@ -99,6 +100,12 @@ def expire(tx: Tx, assessment: Assessment) -> None:
         patient.state == PatientState.PAUSED or patient.blocked_at
     ):
         raising.for_lost_watch(tx, patient)
+    elif assessment.status == Status.NOT_SENT and patient.notify_url:
+        tried = select(Delivery).filter_by(
+            patient_id=patient.id, assessment_id=assessment.id, address=patient.notify_url
+        )
+        if failed := tx.first(tried.where(Delivery.error.is_not(None))):
+            reachability.prompt_failed(tx, patient, str(failed.error))
 
 
 def cancel(tx: Tx, assessment: Assessment) -> None:

@@ -3,8 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, time
-from itertools import pairwise
+from datetime import UTC, date, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -13,11 +12,11 @@ from sqlalchemy import func, insert, select
 from care.core import audit
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.treatment import episodes, rejudging
-from db.models import Assessment, Batch, Episode, Origin, Patient, Status
+from care.treatment import episodes, readings, rejudging
+from care.treatment.outcome_notices import Why
+from care.treatment.results import MIDDAY
+from db.models import Assessment, Batch, EpisodeBreak, Origin, Patient, Status
 
-# A day with no time is kept at the hour that is furthest from any other day.
-MIDDAY = time(12)
 _WORK_FOR_A_PATIENT = 20  # Before their first result, counted in results.
 _BATCH = 500
 
@@ -50,27 +49,36 @@ def local_day(patient: Patient, moment: datetime) -> date:
 
 
 def sort_out(tx: Tx, pasts: Iterable[Past]) -> Sorted:
-    """A result is known if the record has the same answers for that time, and conflicts if it has others."""
+    """A result is known if the record has the same answers for that time, and conflicts if it has others.
+
+    One that was voided stays void, unless its whole import was taken back.
+    """
+    taken_back = set(tx.session.scalars(select(Batch.id).where(Batch.undone_at.is_not(None))))
     by_patient, found = _by_patient(pasts), Sorted()
     ids = sorted(by_patient)
     for start in range(0, len(ids), _BATCH):
         some = ids[start : start + _BATCH]
         held = defaultdict(list)
         for one in tx.all(select(Assessment).where(Assessment.patient_id.in_(some))):
-            held[one.patient_id].append(one)
+            if not (one.status == Status.VOID and one.batch_id in taken_back):
+                held[one.patient_id].append(one)
         for patient_id in some:
             _sort_one_patient(by_patient[patient_id], held[patient_id], found)
     return found
 
 
 def baselines_moved(tx: Tx, pasts: Iterable[Past]) -> list[str]:
-    """The codes of those whose present episode would begin earlier, and have its review weeks counted anew."""
+    """The codes of those whose present episode would get an older first result."""
     moved = []
     for theirs in _by_patient(past for past in pasts if past.result.status == Status.COMPLETE).values():
-        episode = episodes.current(tx, theirs[0].patient)
-        earliest = min(past.result.completed_at or tx.now for past in theirs)
-        if episode and not episode.restarted and earliest < episode.started_at:
-            moved.append(theirs[0].patient.code)
+        patient = theirs[0].patient
+        if (episode := episodes.current(tx, patient)) is None:
+            continue
+        opener = tx.get(EpisodeBreak, episode.break_id)
+        within = [past.result.moment for past in theirs if not opener or opener.at <= past.result.moment]
+        first = readings.counted(patient).filter_by(episode_id=episode.id).order_by(Assessment.completed_at)
+        if within and (held := tx.first(first)) and min(within) < held.moment:
+            moved.append(patient.code)
     return moved
 
 
@@ -133,11 +141,11 @@ def _next_patient(tx: Tx, batch: Batch) -> int | None:
 
 def _take_up(tx: Tx, patient: Patient, batch: Batch, restarts: Sequence[str]) -> None:
     if restarts:
-        _restore_episodes(tx, patient, set(map(datetime.fromisoformat, restarts)))
+        _add_restarts(tx, patient, batch, set(map(datetime.fromisoformat, restarts)))
     added = select(func.count(Assessment.id)).filter_by(batch_id=batch.id, patient_id=patient.id)
     if count := tx.session.connection().scalar(added):
         audit.record(tx, "import results", patient, f"{count} added")
-    rejudging.begin(tx, patient)
+    rejudging.begin(tx, patient, Why.of(tx, "imported") if count else None)
 
 
 def _by_patient(pasts: Iterable[Past]) -> dict[int, list[Past]]:
@@ -164,7 +172,11 @@ def _sort_one_patient(pasts: list[Past], held: list[Assessment], found: Sorted) 
     for past, slot in unmatched:
         # A form on paper and one in the chat may well share a day.
         rivals = [
-            one for one in slot if one.id not in matched and (not past.day or one.origin == Origin.IMPORT)
+            one
+            for one in slot
+            if one.id not in matched
+            and one.status != Status.VOID
+            and (not past.day or one.origin == Origin.IMPORT)
         ]
         (found.conflicting if rivals else found.new).append(past)
 
@@ -181,7 +193,7 @@ def _times_of(patient: Patient, held: Assessment) -> set[date]:
 def _says_the_same(past: Past, held: Assessment) -> bool:
     given = past.result
     is_part = given.total is not None and given.answers.items() <= held.answers.items()
-    return (given.status, given.total) == (held.status, held.total) and (
+    return (given.status, given.total) == (held.status_before_void or held.status, held.total) and (
         is_part or given.answers == held.answers
     )
 
@@ -191,10 +203,9 @@ def _rounded(moment: datetime) -> datetime:
     return moment.astimezone(UTC).replace(microsecond=moment.microsecond // 1000 * 1000)
 
 
-def _restore_episodes(tx: Tx, patient: Patient, restarts: set[datetime]) -> None:
+def _add_restarts(tx: Tx, patient: Patient, batch: Batch, restarts: set[datetime]) -> None:
     begun = {_rounded(episode.started_at) for episode in episodes.of(tx, patient)}
-    for moment in sorted(set(map(_rounded, restarts)) - begun):
-        added = tx.add(Episode(patient_id=patient.id, started_at=moment, restarted=True))
-        episodes.plan_review(added, patient, tx.now)
-    for earlier, later in pairwise(episodes.of(tx, patient)):
-        earlier.ended_at, earlier.review_week, earlier.review_by = later.started_at, None, None
+    for at in sorted(set(map(_rounded, restarts)) - begun):
+        tx.add(
+            EpisodeBreak(patient_id=patient.id, at=at, is_restart=True, made_by=tx.actor, batch_id=batch.id)
+        )

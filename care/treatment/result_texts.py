@@ -1,28 +1,21 @@
 """A result in words, for a clinician with a minute."""
 
-from dataclasses import dataclass
+from datetime import timedelta
 
 from care.catalog import wordings
 from care.messaging.messages import lines
 from care.safety.alerts.raising import SUICIDAL_IDEATION, SUICIDE_ITEM_SKIPPED
-from db.models import Assessment, Clinician
-from instruments import SCALES, Instrument, can_convert, convert
+from care.treatment.readings import Reading
+from db.models import Assessment, Clinician, Recall
+from instruments import SCALES, can_convert, convert
+from locales import dates
 from locales.languages import english_name
 from locales.phrases import clinician as say
 from locales.phrases import patient as say_to_patient
 
 TOO_FAST = "too-fast"
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One total that an assessment gives: its own, or that of a shorter form within it."""
-
-    instrument: Instrument
-    total: int
-    baseline: int | None = None
-    previous: int | None = None
-    derived_from: Instrument | None = None
+# Two results this close cover nearly the same days, so a large change between them needs a second look.
+SOON_AFTER = timedelta(hours=20)
 
 
 def band_name(band: str, language: str) -> str:
@@ -47,7 +40,7 @@ def reading_text(reading: Reading, reader: Clinician, recall: str) -> str:
     notes += [say.RECALLS[recall](language)] if recall in say.RECALLS else []
     result = say.RESULT(language, instrument=instrument.name, total=total, maximum=instrument.max_total)
     estimates = equivalents(instrument.id, total, reader.scales)
-    baseline, previous = reading.baseline, reading.previous
+    baseline, previous, gap = reading.baseline, reading.previous, reading.since_previous
     return lines(
         f"{result} ({'; '.join(notes)})" if notes else result,
         reading.derived_from and say.DERIVED_FROM(language, instrument=reading.derived_from.name),
@@ -55,6 +48,9 @@ def reading_text(reading: Reading, reader: Clinician, recall: str) -> str:
         if baseline is None
         else say.FROM_BASELINE(language, baseline=baseline, change=_change(total, baseline)),
         None if previous in (None, baseline) else say.FROM_PREVIOUS(language, previous=previous),
+        say.SOON_AFTER(language, span=dates.span(gap, language))
+        if gap is not None and gap < SOON_AFTER and recall == Recall.STANDARD
+        else None,
         say.ESTIMATES(language, equivalents=", ".join(estimates)) if estimates else None,
     )
 

@@ -1,8 +1,9 @@
 """Turning answers into a result."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import joinedload
@@ -11,14 +12,19 @@ from care.catalog import definitions
 from care.core import audit
 from care.core.errors import CareError
 from care.core.transactions import Tx
+from care.safety import thoughts
 from care.safety.alerts import raising
-from care.treatment import fhir_queue, rejudging
+from care.treatment import baselines, fhir_queue, rejudging
+from care.treatment.outcome_notices import Why
 from care.treatment.result_texts import TOO_FAST
 from db.models import Assessment, Clinician, Origin, Patient, Recall, Status
 from instruments import Instrument
 
 # Nobody reads a question and its options in less.
 FASTEST_PER_QUESTION = timedelta(seconds=1)
+# A day with no time is kept at the hour that is furthest from any other day.
+MIDDAY = time(12)
+_FIRST_YEAR = 1970
 
 
 def finish(tx: Tx, assessment: Assessment) -> None:
@@ -71,10 +77,10 @@ def enter(
     at: datetime,
     clinician: Clinician | None,
     language: str | None = None,
+    is_confirmed: bool = True,
 ) -> Assessment:
     """A whole sheet typed in by a clinician: their own rating, or a patient's paper form. It alerts like any other."""
-    if at > tx.now:
-        raise CareError("That date is in the future. Give the day on which the form was filled in.", "date")
+    checked_time(tx, at)
     if not answers:
         raise CareError("There are no answers to save. Answer at least one item.", "answers")
     instrument.score(dict(answers))  # Refuses an unknown item or a value out of range.
@@ -85,14 +91,37 @@ def enter(
     assessment.rater_id = clinician.id if clinician and is_rating else None
     assessment.answers, assessment.language = dict(answers), language
     assessment.wording = "entered by a clinician" if is_rating else "paper form"
+    score(tx, assessment)
+    baselines.check(tx, assessment, is_confirmed)
     for item in instrument.items:
         if item.is_safety:
             raising.for_answer(tx, assessment, item, answers.get(item.id), before=None)
-    score(tx, assessment)
-    rejudging.take_in(tx, assessment, may_be_old=True)
+    thoughts.reconsider(tx, patient)
+    rejudging.take_in(tx, assessment, Why.of(tx, "entered", assessment))
     fhir_queue.queue(tx, assessment)
     audit.record(tx, "enter result", patient, instrument.id)
     return assessment
+
+
+def checked_time(tx: Tx, at: datetime) -> datetime:
+    if at > tx.now:
+        raise CareError("That date is in the future. Give the day on which the form was filled in.", "date")
+    if at.year < _FIRST_YEAR:
+        raise CareError("That date is too long ago. Check its year.", "date")
+    return at
+
+
+def time_on(tx: Tx, day: date | None, zone: ZoneInfo) -> datetime:
+    """Of a sheet, which has only a day."""
+    if day is None or day == tx.now.astimezone(zone).date():
+        return tx.now
+    return datetime.combine(day, MIDDAY, zone)
+
+
+def take_total(assessment: Assessment, instrument: Instrument, total: int) -> None:
+    """It stands in for answers that an import lacks."""
+    assessment.total = assessment.low = assessment.high = total
+    assessment.status, assessment.severity = Status.COMPLETE, instrument.band(total)
 
 
 def from_the_past(

@@ -13,10 +13,10 @@ from care.catalog import definitions, wordings
 from care.core.transactions import Clinic, Tx
 from care.messaging import destinations
 from care.safety.alerts import escalation, handling, raising
-from care.treatment import assessments, episodes
+from care.treatment import assessments, restarts
 from cli.server.due_work import JOBS
-from clinic.people import clinicians, patients
-from db.models import Alert, Assessment, Channel, Clinician, Medium, Patient, PatientState, Status, Urgency
+from clinic.people import clinicians, connections, patients
+from db.models import Alert, Assessment, Channel, Clinician, Medium, Patient, Status, Urgency
 from instruments import irt
 from scheduler import loop, prompts, schedules
 
@@ -105,8 +105,8 @@ def _add_clinicians(tx: Tx) -> Clinician:
 def _enrol(tx: Tx, doctor: Clinician, number: int, due: datetime) -> Patient:
     details = {"language": "en", "timezone": "UTC", "quiet": "off", "phone": f"202-555-01{number + 1:02}"}
     patient = patients.add(tx, f"SIM-{number + 1:02}", doctor, details)
-    patient.state, patient.joined_at = PatientState.ACTIVE, tx.now
-    patient.channel, patient.address, patient.notify_url = Channel.WEB, patient.code, "simulated://"
+    connections.take_over(tx, connections.open_new(tx, patient, Channel.WEB, patient.code))
+    patient.notify_url = "simulated://"
     instrument = "phq-9" if number % 4 == 1 else "qids-sr16"
     schedules.add(tx, patient, schedules.Plan(instrument, f"weekly {due:%a %H:%M}"))
     return patient
@@ -114,7 +114,7 @@ def _enrol(tx: Tx, doctor: Clinician, number: int, due: datetime) -> Patient:
 
 def _live_a_week(tx: Tx, patient: Patient, course: _Course, week: int, rng: random.Random) -> None:
     if week == course.changes_treatment:
-        episodes.restart(replace(tx, now=tx.now - _ANSWERED_AFTER), patient, "Changed antidepressant")
+        restarts.restart(replace(tx, now=tx.now - _ANSWERED_AFTER), patient, "Changed antidepressant")
     for assessment in assessments.open_for(tx, patient):
         prompts.delivered(tx, assessment)
         if week < course.stops_answering and (week == 0 or rng.random() > _MISS_RATE):
@@ -136,6 +136,7 @@ def _answer(tx: Tx, assessment: Assessment, answers: dict[str, int]) -> None:
     wordings.pin(tx, assessment, wordings.require(tx, instrument, "en"))
     assessment.status, assessment.answers, assessment.patient.missed_in_row = Status.STARTED, answers, 0
     assessment.started_at = tx.now - timedelta(seconds=_SECONDS_A_QUESTION * len(answers))
+    assessment.connection_id = connections.of(tx, assessment.patient)[0].id
     assessment.answer_log = [[item, value, tx.now.isoformat()] for item, value in answers.items()]
     for item in (one for one in instrument.items if one.is_safety):
         raising.for_answer(tx, assessment, item, answers[item.id], before=None)

@@ -7,8 +7,8 @@ from care.core import batches, leases
 from care.core.transactions import Tx
 from care.messaging import notices
 from care.safety.alerts import escalation, follow_up
-from care.treatment import judging, past_results, rejudging
-from clinic.people import privacy
+from care.treatment import past_results, rejudging, reviews
+from clinic.people import privacy, taking_back
 from db.models import BatchKind
 from delivery import apprise_sender, health_checks
 from scheduler import bulk_sending, prompts, slots
@@ -16,6 +16,7 @@ from scheduler.loop import Job, Task
 
 _FINISHERS: dict[BatchKind, batches.Finisher] = {
     BatchKind.RESULTS: past_results.judge_some,
+    BatchKind.TAKING_BACK: taking_back.take_back_some,
     BatchKind.SEND: bulk_sending.prompt_some,
 }
 
@@ -47,7 +48,7 @@ JOBS = (
         "review",
         1,
         (
-            _in_turn(judging.review_due, notices.send_due_digests),
+            _in_turn(reviews.hold_due, notices.send_due_digests),
             _refresh_languages,
             apprise_sender.load_if_needed,
         ),

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+import sys
 from datetime import date, time
 from typing import Annotated
 
@@ -16,8 +17,20 @@ Author = Annotated[str, typer.Option("--by", metavar="NAME", help="The clinician
 InstrumentId = Annotated[
     str, typer.Argument(metavar="INSTRUMENT", help="Such as qids-sr16. See moodline instruments.")
 ]
+Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It stays in the record.")]
+AnyReason = Annotated[str | None, typer.Option(metavar="TEXT", help="Why. It stays in the record.")]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
 Language = Annotated[str | None, typer.Option(help="Such as es or Spanish.")]
 Zone = Annotated[str | None, typer.Option("--timezone", help="Such as Europe/Madrid.")]
+
+
+def would_ask(yes: bool) -> bool:
+    """A script is never asked."""
+    return not yes and sys.stdin.isatty()
+
+
+def confirm(question: str) -> None:
+    typer.confirm(question, abort=True, err=True)
 
 
 def parse_date(text: str | None, option: str) -> date | None:

@@ -1,12 +1,13 @@
 """Erasing a patient. They are gone at one moment, and their rows are then deleted in short steps."""
 
-from sqlalchemy import ColumnElement, delete, func, or_, select, update
+from sqlalchemy import ColumnElement, delete, exists, func, or_, select, update
 
 from care.core import audit, batches
 from care.core.errors import CareError
 from care.core.transactions import Clinic, Tx
 from care.messaging import outbox
 from care.safety.alerts import handling
+from care.treatment import corrections
 from clinic.people.privacy import in_their_chat
 from db.models import (
     Alert,
@@ -14,44 +15,48 @@ from db.models import (
     BatchKind,
     BatchState,
     Channel,
+    Connection,
     Delivery,
     Notice,
     Patient,
+    SafetyPlan,
     Status,
     Token,
     Update,
 )
 
-
-def is_blank(tx: Tx, patient: Patient) -> bool:
-    """Nothing was ever recorded of them, as after a typing error."""
-    answered = select(Assessment).where(
-        Assessment.patient_id == patient.id,
-        Assessment.status != Status.QUEUED,
-        Assessment.status != Status.NOT_SENT,
+ERASED = "erase patient"
+# Nothing was ever recorded of them, as after a typing error.
+IS_BLANK = (
+    Patient.joined_at.is_(None)
+    & ~exists().where(
+        Assessment.patient_id == Patient.id, Assessment.status.not_in([Status.QUEUED, Status.NOT_SENT])
     )
-    return not (
-        patient.joined_at or tx.first(answered) or tx.first(select(Alert).filter_by(patient_id=patient.id))
-    )
+    & ~exists().where(Alert.patient_id == Patient.id)
+    & ~exists().where(SafetyPlan.patient_id == Patient.id)
+)
 
 
-def erase(clinic: Clinic, actor: str, patient_id: int, only_if_blank: bool = False) -> bool:
-    """False if `only_if_blank` has kept it from happening."""
+def erase(
+    clinic: Clinic, actor: str, patient_id: int, only_if_blank: bool = False, again: bool = False
+) -> bool:
+    """False if `only_if_blank` has kept it from happening. `again` is for one whom a backup has brought back."""
     with clinic.read() as tx:
         patient = _still_there(tx, patient_id)
         newest = tx.session.scalar(select(func.max(Delivery.id))) or 0
         mentions = list(_without_them(tx, patient, Delivery.id <= newest))
     with clinic.write(actor) as tx:
         patient = tx.lock(_still_there(tx, patient_id))
-        if only_if_blank and not is_blank(tx, patient):
+        if only_if_blank and not tx.first(select(Patient).where(Patient.id == patient.id, IS_BLANK)):
             return False
-        _check_nothing_waits(tx, patient)
+        if not again:
+            _check_nothing_waits(tx, patient)
         for delivery, text in _without_them(
             tx, patient, Delivery.id.in_(mentions) | (Delivery.id > newest)
         ).items():
             row = tx.session.get_one(Delivery, delivery)
             row.payload = row.payload | {"text": text}
-        audit.record(tx, "erase patient", patient)
+        audit.record(tx, ERASED, patient)
         batch_id = _cut_off(tx, patient)
     batches.finish(clinic, actor, batch_id, batches.sweep)
     clinic.database.forget_deleted()
@@ -90,7 +95,9 @@ def _cut_off(tx: Tx, patient: Patient) -> int:
         own_chat = delete(Delivery).filter_by(channel=patient.channel, address=patient.address)
         tx.session.execute(own_chat.filter_by(destination_id=None, patient_id=None))
     outbox.drop(tx, Delivery.patient_id == patient.id)
-    tx.session.execute(delete(Token).filter_by(patient_id=patient.id))
+    for model in (Token, Connection):
+        tx.session.execute(delete(model).filter_by(patient_id=patient.id))
+    corrections.erase_traces(tx, patient)
     tx.session.execute(
         update(Notice)
         .filter_by(patient_id=patient.id)

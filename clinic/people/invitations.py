@@ -6,6 +6,8 @@ from typing import Any
 
 from care.core import audit, tokens
 from care.core.transactions import Tx
+from care.treatment import restarts
+from clinic.people import connections
 from db.models import Clinician, Patient, PatientState, Token, TokenKind
 
 
@@ -30,9 +32,11 @@ class Invitation:
 
 
 def for_patient(tx: Tx, patient: Patient) -> Invitation:
-    tokens.revoke(tx, Token.kind == TokenKind.PATIENT_INVITATION, Token.patient_id == patient.id)
+    """Their present connection goes on until the new one agrees."""
+    connections.withdraw_invitation(tx, patient)
     if patient.state in (PatientState.WITHDRAWN, PatientState.DISCHARGED):
         patient.state = PatientState.INVITED
+        restarts.note_return(tx, patient)
     return first_for_patient(tx, patient)
 
 

@@ -13,8 +13,10 @@ from care.core.errors import CareError, unknown
 from care.core.transactions import Tx
 from care.messaging import addresses, notices, outbox
 from care.safety.alerts import handing_over, handling, raising
-from care.treatment import assessments
+from care.treatment import assessments, restarts
+from clinic.people import connections
 from db.models import (
+    CONSENTED,
     Channel,
     Clinician,
     Consent,
@@ -24,13 +26,11 @@ from db.models import (
     Priority,
     Status,
     Token,
-    TokenKind,
 )
 from locales.languages import parse_language
 from locales.places import parse_country, parse_zone
 from scheduler import prompts, schedules, timing
 
-CONSENTED = (PatientState.ACTIVE, PatientState.PAUSED)
 PHONE = re.compile(r"[+(]?\d[\d ()./–-]{3,30}( ?(x|ext\.?) ?\d{1,6})?|\(\+\d[\d ()./–-]{3,30}")
 _SUGGESTIONS = 2000
 
@@ -66,7 +66,7 @@ def at(tx: Tx, channel: Channel, address: str) -> Patient | None:
 
 
 def has_consent(tx: Tx, patient: Patient) -> bool:
-    """One who is moving to a new phone, or was discharged, has not withdrawn it."""
+    """One who is disconnected, or was discharged, has not withdrawn it."""
     in_force = select(Consent).filter_by(patient_id=patient.id, withdrawn_at=None)
     return patient.state in CONSENTED or tx.first(in_force) is not None
 
@@ -106,7 +106,9 @@ def edit(tx: Tx, patient: Patient, details: Mapping[str, str | None]) -> None:
     for needed in ("language", "timezone"):
         if changes.get(needed) == "" and getattr(patient, needed):
             raise CareError(f"The {needed} can be changed, but not cleared.", needed)
-    for name, value in _columns(tx, changes).items():
+    columns = _columns(tx, changes)
+    connections.change_address(tx, patient, columns.pop("notify_url", patient.notify_url))
+    for name, value in columns.items():
         setattr(patient, name, value)
     if patient.timezone != zone:
         schedules.follow_patient(tx, patient)
@@ -139,20 +141,6 @@ def set_paused(tx: Tx, patient: Patient, paused: bool) -> None:
         prompts.wake_queued(tx, patient)
 
 
-def set_blocked(tx: Tx, patient: Patient, blocked: bool) -> None:
-    if blocked == (patient.blocked_at is not None):
-        return
-    patient.blocked_at = tx.now if blocked else None
-    if blocked:
-        prompts.stand_down(tx, patient, started_too=False)
-    else:
-        prompts.wake_queued(tx, patient)
-    if patient.state in CONSENTED:
-        notices.tell(tx, patient, "blocked" if blocked else "unblocked")
-        if blocked:
-            raising.for_lost_watch(tx, patient)
-
-
 def withdraw(tx: Tx, patient: Patient) -> None:
     _end_consent(tx, patient)
     _leave(tx, patient, PatientState.WITHDRAWN)
@@ -161,20 +149,15 @@ def withdraw(tx: Tx, patient: Patient) -> None:
     notices.tell(tx, patient, "withdrawn")
 
 
-def decline(tx: Tx, patient: Patient) -> None:
-    """They stay invited, and can still agree. On a new phone, the no outweighs an earlier yes."""
-    _end_consent(tx, patient)
-    patient.state = PatientState.INVITED
-    for assessment in assessments.open_for(tx, patient):
-        if assessment.status != Status.QUEUED:
-            assessments.cancel(tx, assessment)
-    notices.tell(tx, patient, "declined")
-
-
 def discharge(tx: Tx, patient: Patient) -> None:
-    """The record stays, and open alerts stay open."""
-    _leave(tx, tx.lock(patient), PatientState.DISCHARGED)
+    """The record stays, and open alerts stay open. So does their chat, for the safety plan and for a reply."""
+    is_news = tx.lock(patient).state != PatientState.DISCHARGED
+    connections.withdraw_invitation(tx, patient)
+    tokens.revoke(tx, Token.patient_id == patient.id, Token.kind.in_(connections.LINKS))
+    _leave(tx, patient, PatientState.DISCHARGED)
     schedules.stop_all(tx, patient)
+    if is_news:
+        restarts.note_discharge(tx, patient)
     audit.record(tx, "discharge patient", patient)
 
 
@@ -214,7 +197,6 @@ def _leave(tx: Tx, patient: Patient, state: PatientState) -> None:
     prompts.stand_down(tx, patient, started_too=True)
     schedules.follow_patient(tx, patient)
     outbox.drop(tx, Delivery.patient_id == patient.id, Delivery.priority == Priority.PROMPT)
-    tokens.revoke(tx, Token.patient_id == patient.id, Token.kind == TokenKind.PATIENT_INVITATION)
 
 
 def check_is_here(tx: Tx, clinician: Clinician) -> None:
@@ -247,7 +229,7 @@ def _columns(tx: Tx, details: Mapping[str, str | None]) -> dict[str, Any]:
 
 def _phone(text: str) -> str:
     phone = " ".join(text.split())
-    if not PHONE.fullmatch(phone):
+    if not PHONE.fullmatch(phone) or not addresses.could_be_dialled(phone):
         raise CareError(f"{phone[:40]!r} is not a phone number. Write it like +34 600 123 456.", "phone")
     return phone
 

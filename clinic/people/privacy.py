@@ -5,26 +5,30 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Select, delete, select
 
-from care.core import audit
+from care.core import audit, tokens
 from care.core.leases import PROCESS
 from care.core.transactions import Tx
 from care.safety.alerts import handling
-from care.treatment import episodes, results
-from clinic.people import patients
+from care.treatment import corrections, episodes, results
+from clinic.people import connections, patients
 from db.models import (
     Alert,
+    Assessment,
     Base,
     Channel,
+    Connection,
     Consent,
     Course,
     Delivery,
     Episode,
+    EpisodeBreak,
     Lease,
     Notice,
     Patient,
     PatientMessage,
     SafetyPlan,
     Schedule,
+    Status,
     Token,
     Update,
 )
@@ -50,19 +54,19 @@ def export(tx: Tx, patient: Patient) -> dict[str, Any]:
 
     alerts = tx.all(select(Alert).where(Alert.patient_id == patient.id).order_by(Alert.id))
     # Where a clinician is reached, and the links that act in their name, are not the patient's data.
-    own_addresses = [address for address in (patient.address, patient.notify_url) if address]
+    own_addresses = [*(one.address for one in connections.of(tx, patient)), patient.notify_url or ""]
     to_clinicians = Delivery.destination_id.is_not(None) | Delivery.address.not_in(own_addresses)
     queued = select(Delivery).where(Delivery.patient_id == patient.id).order_by(Delivery.id)
     return {
         "patient": _columns(patient) | patients.describe(patient),
         "consents": theirs(Consent),
+        "connections": theirs(Connection),
         "invitations_and_sessions": theirs(Token),
         "schedules": theirs(Schedule),
         "episodes": [_columns(episode) for episode in episodes.of(tx, patient)],
+        "episode_breaks": theirs(EpisodeBreak),
         "courses": rows(select(Course).join(Episode).where(Episode.patient_id == patient.id)),
-        "results": [
-            results.describe(one) | {"answer_log": one.answer_log} for one in tx.all(results.history(patient))
-        ],
+        "results": [_result(tx, one) for one in tx.all(results.history(patient))],
         "alerts": [
             handling.describe(one) | {"history": handling.describe_history(tx, one)} for one in alerts
         ],
@@ -82,10 +86,11 @@ def export(tx: Tx, patient: Patient) -> dict[str, Any]:
 def purge(tx: Tx, limit: int) -> int:
     old = tx.now - KEEP_QUEUES
     kept_longer = (Delivery.channel == Channel.WEB) & (Delivery.done_at >= tx.now - KEEP_WEB_CHAT)
+    is_traced = Token.kind.in_(tokens.TRACED) & (Token.expires_at > tx.now - tokens.TRACED_FOR)
     stale: list[tuple[Any, ColumnElement[bool]]] = [
         (Update, Update.handled_at < old),
         (Delivery, (Delivery.done_at < old) & ~kept_longer),
-        (Token, Token.expires_at < tx.now),
+        (Token, (Token.expires_at < tx.now) & ~is_traced),
     ]
     connection = tx.session.connection()
     connection.execute(delete(Lease).where(Lease.name.startswith(PROCESS), Lease.until < old))
@@ -98,7 +103,21 @@ def purge(tx: Tx, limit: int) -> int:
 
 
 def in_their_chat(patient: Patient) -> ColumnElement[bool]:
-    return Update.address == (patient.address if patient.channel == Channel.TELEGRAM else "")
+    """Any Telegram chat that they have had, unless it is another patient's now."""
+    chats = select(Connection.address).filter_by(patient_id=patient.id, channel=Channel.TELEGRAM)
+    taken = select(Patient.address).where(
+        Patient.id != patient.id, Patient.channel == Channel.TELEGRAM, Patient.address.in_(chats)
+    )
+    return Update.address.in_(chats) & Update.address.not_in(taken)
+
+
+def _result(tx: Tx, result: Assessment) -> dict[str, Any]:
+    """One that was moved away holds someone else's answers."""
+    described = results.describe(result) | {"answer_log": result.answer_log}
+    changes = corrections.history(tx, result) if result.status == Status.VOID or result.original_id else []
+    if result.status == Status.VOID and corrections.now_belongs_elsewhere(tx, result):
+        described |= corrections.NO_ANSWERS | {"answered_at": {}}
+    return described | {"changes": [_columns(change) for change in changes]}
 
 
 def _columns(row: Base) -> dict[str, Any]:

@@ -3,25 +3,25 @@
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Select, func, select, update
+from sqlalchemy import Select, select
 
 from care.catalog import questions
 from care.core import audit
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.messaging import notices, outbox
+from care.messaging import outbox
 from care.messaging.messages import MAX_TEXT, Message, lines, paragraphs, text_length, typed_text
 from care.safety.alerts import handling, history
 from care.treatment import assessments
-from clinic.people import patients
+from clinic.people import connections, patients
 from db.models import (
     Alert,
     AlertEvent,
     Assessment,
-    AuditEntry,
     Cause,
     Channel,
     Clinician,
+    Connection,
     Delivery,
     Medium,
     Patient,
@@ -33,16 +33,6 @@ from db.models import (
 from locales.phrases import patient as say
 
 MAX_REPLY = 3000
-INVITATION_ACCEPTED = "accept invitation"  # In the audit log, where it dates the patient's present chat.
-_FROM_A_CHAT = (
-    Cause.TEXT,
-    Cause.MEDIA,
-    Cause.DANGER_WORDS,
-    Cause.BEFORE_CONSENT,
-    Cause.NOT_KEPT,
-    Cause.CALL,
-    Cause.NEED_HELP,
-)
 
 
 class Progress(StrEnum):
@@ -67,17 +57,18 @@ def send(tx: Tx, patient: Patient, author: Clinician, text: str) -> PatientMessa
             patient_id=patient.id, received_at=tx.now, medium=Medium.TEXT, text=words, author=author.name
         )
     )
-    assert patient.channel and patient.address
+    chat = _chat_for(tx, patient)
+    assert chat
     outbox.queue(
         tx,
-        patient.channel,
-        patient.address,
+        chat.channel,
+        chat.address,
         message,
         Priority.REPLY,
         patient_id=patient.id,
         reply_id=reply.id,
     )
-    if patient.channel == Channel.WEB:
+    if chat.channel == Channel.WEB and chat.is_live:
         outbox.call_to_browser(tx, patient, say.NEW_MESSAGE(language), Priority.REPLY)
     if form := assessments.in_progress(tx, patient):
         questions.bury(form)
@@ -90,15 +81,14 @@ def send(tx: Tx, patient: Patient, author: Clinician, text: str) -> PatientMessa
 
 def obstacle_for(tx: Tx, patient: Patient) -> str | None:
     """Why nobody may write to them just now."""
-    if not patient.address:
-        return f"{patient.code} has not opened their invitation, so there is no chat to write to."
-    if patient.state in (PatientState.INVITED, PatientState.JOINING):
-        if _has_alerted_from_this_chat(tx, patient):
-            return None
-        return (
-            f"Whoever opened the last invitation of {patient.code} has not agreed to take part, and may be "
-            "someone else. Contact them another way."
-        )
+    if _chat_for(tx, patient) is None:
+        if connections.joining(tx, patient):
+            return (
+                f"Whoever opened the last invitation of {patient.code} has not agreed to take part, and may be "
+                "someone else. Contact them another way."
+            )
+        reason = "is disconnected" if patient.joined_at else "has not opened their invitation"
+        return f"{patient.code} {reason}, so there is no chat to write to."
     if patients.has_consent(tx, patient) or handling.open_for(tx, patient):
         return None
     reason = "has withdrawn" if patient.state == PatientState.WITHDRAWN else "has not agreed to take part"
@@ -122,32 +112,11 @@ def progress(tx: Tx, reply: PatientMessage) -> Progress:
     if reply.delivered_at:
         return Progress.DELIVERED
     carrier = tx.first(select(Delivery).filter_by(patient_id=reply.patient_id, reply_id=reply.id))
-    patient = tx.session.get_one(Patient, reply.patient_id)
-    if carrier and carrier.channel == Channel.WEB and carrier.address == patient.address:
+    if carrier and carrier.channel == Channel.WEB and not reply.failure:
         return Progress.NOT_OPENED
     return (
         Progress.ON_ITS_WAY if carrier and not (carrier.done_at or reply.failure) else Progress.NOT_DELIVERED
     )
-
-
-def delivered(tx: Tx, reply_ids: list[int]) -> None:
-    unmarked = update(PatientMessage).where(
-        PatientMessage.id.in_(reply_ids), PatientMessage.delivered_at.is_(None)
-    )
-    tx.session.execute(unmarked.values(delivered_at=tx.now, failure=None))
-
-
-def failed(tx: Tx, reply: PatientMessage, error: str) -> None:
-    is_news, reply.failure = reply.failure is None, error
-    if is_news:
-        notices.tell(tx, tx.session.get_one(Patient, reply.patient_id), "reply-failed", name=reply.author)
-
-
-def give_up_waiting(tx: Tx, patient: Patient) -> None:
-    """Their chat is being replaced, so what has not arrived there never will."""
-    waiting = thread(patient).where(PatientMessage.author.is_not(None)).filter_by(delivered_at=None)
-    for reply in tx.all(waiting):
-        failed(tx, reply, "the patient has moved to another chat")
 
 
 def describe(tx: Tx, message: PatientMessage) -> dict[str, Any]:
@@ -162,7 +131,10 @@ def describe(tx: Tx, message: PatientMessage) -> dict[str, Any]:
     }
 
 
-def _has_alerted_from_this_chat(tx: Tx, patient: Patient) -> bool:
-    opened = select(func.max(AuditEntry.at)).filter_by(patient_id=patient.id, action=INVITATION_ACCEPTED)
-    theirs = history.of_patient(patient, *_FROM_A_CHAT).where(Alert.resolved_at.is_(None))
-    return tx.first(theirs.where(AlertEvent.at >= opened.scalar_subquery())) is not None
+def _chat_for(tx: Tx, patient: Patient) -> Connection | None:
+    """The live one or, failing that, one that is joining and has raised an open alert."""
+    if live := connections.live(tx, patient):
+        return live
+    newcomer = connections.joining(tx, patient)
+    alerted = history.of_patient(patient, *Cause).where(Alert.resolved_at.is_(None))
+    return newcomer if newcomer and tx.first(alerted.where(AlertEvent.connection_id == newcomer.id)) else None

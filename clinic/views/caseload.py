@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, Select, case, func, select
 
 from care.core.transactions import Tx
-from clinic.people import access, patients
-from db.models import Alert, Clinician, Patient, PatientState, Schedule, Standing, Urgency
+from clinic.people import access
+from db.models import CONSENTED, Alert, Clinician, Patient, PatientState, Schedule, Standing, Urgency
 
 
 def query(clinician: Clinician) -> Select[Patient]:
@@ -20,12 +20,15 @@ def query(clinician: Clinician) -> Select[Patient]:
 
 
 def attention_first(tx: Tx) -> tuple[ColumnElement[Any], ...]:
-    is_taking_part = Patient.state.in_(patients.CONSENTED)
+    is_taking_part = Patient.state.in_(CONSENTED)
+    is_cut_off = Patient.blocked_at.is_not(None) & Patient.state.in_(
+        [PatientState.INVITED, PatientState.JOINING]
+    )
     need = case(
         (_has_open_alert(Alert.urgency == Urgency.URGENT), 0),
         (_has_open_alert(), 1),
         (Patient.watched_since.is_not(None), 2),
-        (~is_taking_part, 7),
+        (~is_taking_part & ~is_cut_off, 7),
         (Patient.last_answers_suicidal, 3),
         (Patient.standing.in_([Standing.RELAPSE, Standing.WORSENING]), 4),
         (Patient.blocked_at.is_not(None) | (Patient.missed_in_row >= tx.policy.missed_limit), 5),

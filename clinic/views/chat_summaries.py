@@ -7,9 +7,9 @@ from care.core.clock import zone_of
 from care.core.transactions import Tx
 from care.messaging.messages import lines, paragraphs
 from care.safety.alerts import handling, texts
-from care.treatment import episodes, judging, result_texts
+from care.treatment import episodes, readings, result_texts
 from clinic.views import caseload
-from db.models import Assessment, Clinician, Course, Patient, PatientMessage, PatientState, Urgency
+from db.models import Assessment, Clinician, Course, Patient, PatientMessage, PatientState, Status, Urgency
 from locales import dates
 from locales.phrases import clinician as say
 
@@ -25,7 +25,7 @@ def one_line(tx: Tx, patient: Patient, urgency: Urgency | None, language: str) -
         start = f"{patient.baseline_total} → " if has_moved else ""
         latest = f"{definitions.instrument(tx, patient.latest_instrument).name} {start}{patient.latest_total}"
     elif patient.joined_at and (momentary := _latest_of_each(tx, patient)):
-        reading, recall = judging.readings(tx, momentary[0])[0][0], say.RECALLS.get(momentary[0].recall)
+        reading, recall = readings.of(tx, momentary[0])[0][0], say.RECALLS.get(momentary[0].recall)
         latest = f"{reading.instrument.name} {reading.total}" + (f" ({recall(language)})" if recall else "")
     alert = say.OPEN_ALERTS[urgency](language) if urgency else None
     return " · ".join(part for part in (patient.code, alert, latest, *_conditions(patient, language)) if part)
@@ -74,7 +74,7 @@ def _conditions(patient: Patient, language: str) -> list[str]:
     if patient.state != PatientState.ACTIVE:
         found.append(say.STATES[patient.state](language))
     if patient.blocked_at:
-        found.append(say.TOPICS["blocked"](language))
+        found.append(say.TOPICS["undelivered"](language))
     if patient.missed_in_row:
         found.append(say.MISSED(language, count=patient.missed_in_row))
     return found
@@ -84,14 +84,16 @@ def _latest_of_each(tx: Tx, patient: Patient) -> list[Assessment]:
     judged = select(Assessment).where(Assessment.patient_id == patient.id, Assessment.episode_id.is_not(None))
     latest: dict[tuple[str, str], Assessment] = {}
     for one in tx.all(judged.order_by(Assessment.completed_at.desc()).limit(_RESULTS_SEARCHED)):
-        if judging.readings(tx, one)[0]:
+        if readings.of(tx, one)[0]:
             latest.setdefault((one.instrument, one.recall), one)
     return list(latest.values())[:_INSTRUMENTS_SHOWN]
 
 
 def _unfinished(tx: Tx, patient: Patient, language: str) -> str | None:
     """If the last answers gave no total, they must not look like silence."""
-    answered = select(Assessment).where(Assessment.patient_id == patient.id, Assessment.low.is_not(None))
+    answered = select(Assessment).where(
+        Assessment.patient_id == patient.id, Assessment.low.is_not(None), Assessment.status != Status.VOID
+    )
     last = tx.first(answered.order_by(Assessment.due_at.desc()))
     if last is None or last.total is not None:
         return None
@@ -102,15 +104,13 @@ def _unfinished(tx: Tx, patient: Patient, language: str) -> str | None:
 def _result(tx: Tx, assessment: Assessment, reader: Clinician, zone: str) -> str:
     series = select(Course).filter_by(episode_id=assessment.episode_id, recall=assessment.recall)
     baselines = {course.instrument: course.baseline for course in tx.all(series)}
-    readings = [
-        result_texts.Reading(
-            one.instrument, one.total, baselines.get(one.instrument.id), None, one.derived_from
-        )
-        for one in judging.readings(tx, assessment)[0]
+    totals = [
+        readings.Reading(one.instrument, one.total, baselines.get(one.instrument.id), None, one.derived_from)
+        for one in readings.of(tx, assessment)[0]
     ]
     return lines(
         dates.day(assessment.completed_at or tx.now, zone, reader.language),
-        *(result_texts.reading_text(reading, reader, assessment.recall) for reading in readings),
+        *(result_texts.reading_text(reading, reader, assessment.recall) for reading in totals),
         result_texts.cautions(assessment, reader.language),
         result_texts.wording_text(assessment, reader.language),
     )

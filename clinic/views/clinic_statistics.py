@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, ScalarSelect, func, select, true
 
 import instruments
 from care.catalog import definitions
+from care.catalog.thresholds import current as current_thresholds
 from care.core.transactions import Tx
 from clinic.views import rates
 from clinic.views.rates import Rate
@@ -94,7 +95,7 @@ def acknowledgements(tx: Tx, scope: Scope) -> list[Acknowledgement]:
 
 
 def _recovery(tx: Tx, instrument: Instrument, courses: list[tuple[int, int, bool]]) -> Recovery | None:
-    thresholds = definitions.thresholds(tx, instrument)
+    thresholds = current_thresholds(tx, instrument)
     ill = [one for one in courses if thresholds.remission is not None and one[0] > thresholds.remission]
     flags = [
         instruments.judge(instruments.Course(baseline, baseline), last, tx.now, thresholds).flags

@@ -1,3 +1,4 @@
+from db.models.access import Connection, Consent, Ending, Token, TokenKind
 from db.models.attention import (
     Alert,
     AlertEvent,
@@ -13,17 +14,18 @@ from db.models.attention import (
     Urgency,
 )
 from db.models.base import MAX_ID, Base
+from db.models.catalog import Definition, LoadedWording, ThresholdChange, WordingText
 from db.models.measures import (
     Assessment,
+    Change,
     Course,
-    Definition,
     Episode,
-    LoadedWording,
+    EpisodeBreak,
     Origin,
     Recall,
+    ResultChange,
     Schedule,
     Status,
-    WordingText,
 )
 from db.models.operations import (
     AuditEntry,
@@ -38,18 +40,17 @@ from db.models.operations import (
     Update,
 )
 from db.models.people import (
+    CONSENTED,
     Channel,
     Clinician,
-    Consent,
     Destination,
     Patient,
     PatientState,
     Standing,
-    Token,
-    TokenKind,
 )
 
 __all__ = [
+    "CONSENTED",
     "MAX_ID",
     "Alert",
     "AlertEvent",
@@ -63,15 +64,19 @@ __all__ = [
     "BatchKind",
     "BatchState",
     "Cause",
+    "Change",
     "Channel",
     "Clinician",
+    "Connection",
     "Consent",
     "Course",
     "Definition",
     "Delivery",
     "DeliveryOutcome",
     "Destination",
+    "Ending",
     "Episode",
+    "EpisodeBreak",
     "Lease",
     "LoadedWording",
     "Medium",
@@ -83,11 +88,13 @@ __all__ = [
     "PatientState",
     "Priority",
     "Recall",
+    "ResultChange",
     "SafetyPlan",
     "Schedule",
     "Standing",
     "Status",
     "Step",
+    "ThresholdChange",
     "Token",
     "TokenKind",
     "Update",

@@ -62,6 +62,10 @@ class Cause(StrEnum):
     WATCHED_SILENCE = "watched-silence"
     WATCH_LOST = "watch-lost"
     NOT_REACHED = "not-reached"
+    UNKNOWN_ANSWER = "unknown-answer"
+    MISPLACED = "misplaced"
+    RAISED_AGAIN = "raised-again"
+    CARRIED_OVER = "carried-over"
 
 
 class Step(StrEnum):
@@ -80,6 +84,7 @@ class Step(StrEnum):
     NOTE = "note"
     REPLIED = "replied"
     CAN_WAIT = "can-wait"
+    RECORD_CHANGED = "record-changed"
 
 
 class Medium(StrEnum):
@@ -146,6 +151,7 @@ class AlertEvent(Base):
     item: Mapped[str | None]
     value: Mapped[int | None]
     detail: Mapped[str | None]
+    connection_id: Mapped[int | None] = mapped_column(BIG_ID)  # Set only if it was not the live one.
 
 
 class Notice(Base):
@@ -176,6 +182,7 @@ class PatientMessage(Base):
     author: Mapped[str | None]
     delivered_at: Mapped[datetime | None]
     failure: Mapped[str | None]
+    connection_id: Mapped[int | None] = mapped_column(BIG_ID)  # In which the patient wrote it.
 
 
 class SafetyPlan(Base):

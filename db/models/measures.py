@@ -20,6 +20,7 @@ class Status(StrEnum):
     MISSED = "missed"
     NOT_SENT = "not-sent"
     CANCELLED = "cancelled"
+    VOID = "void"
 
 
 class Recall(StrEnum):
@@ -36,6 +37,15 @@ class Origin(StrEnum):
     RATING = "rating"
     PAPER = "paper"
     IMPORT = "import"
+
+
+class Change(StrEnum):
+    VOIDED = "voided"
+    RESTORED = "restored"
+    MOVED_OUT = "moved-out"
+    MOVED_IN = "moved-in"
+    CORRECTED = "corrected"
+    CORRECTION = "correction"
 
 
 class Schedule(Base):
@@ -67,7 +77,30 @@ class Schedule(Base):
     patient: Mapped[Patient] = relationship()
 
 
+class EpisodeBreak(Base):
+    """A restart or a discharge. No episode reaches across one."""
+
+    __tablename__ = "episode_breaks"
+    __table_args__ = (
+        index_where("ix_episode_breaks_batch", "batch_id IS NOT NULL", "batch_id"),
+        NEVER_REUSE_IDS,
+    )
+
+    id: Mapped[Id]
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
+    at: Mapped[datetime]
+    is_restart: Mapped[bool]
+    note: Mapped[str | None]
+    made_by: Mapped[str | None]
+    batch_id: Mapped[int | None] = mapped_column(BIG_ID)
+    undone_at: Mapped[datetime | None]
+    undone_by: Mapped[str | None]
+    undo_reason: Mapped[str | None]
+
+
 class Episode(Base):
+    """Worked out from the breaks and the results, as its courses are."""
+
     __tablename__ = "episodes"
     __table_args__ = (
         index_where("ix_episodes_review", "review_by IS NOT NULL", "review_by"),
@@ -82,6 +115,8 @@ class Episode(Base):
     note: Mapped[str | None]
     review_week: Mapped[int | None]
     review_by: Mapped[datetime | None]
+    break_id: Mapped[int | None] = mapped_column(BIG_ID)  # The one that it follows.
+    last_waited_week: Mapped[int | None]  # The last review for which no result came.
 
 
 class Course(Base):
@@ -112,6 +147,8 @@ class Assessment(Base):
         index_where("ix_assessments_wake", "wake_at IS NOT NULL", "wake_at"),
         index_where("ix_assessments_rating", "rater_id IS NOT NULL", "rater_id"),
         index_where("ix_assessments_batch", "batch_id IS NOT NULL", "batch_id", "patient_id"),
+        index_where("ix_assessments_finished", "completed_at IS NOT NULL", "patient_id", "completed_at"),
+        index_where("ix_assessments_copies", "original_id IS NOT NULL", "original_id"),
         NEVER_REUSE_IDS,
     )
 
@@ -151,6 +188,10 @@ class Assessment(Base):
     # By the id of each message that was typed under a suicide question, that item: the message can be edited.
     typed_under: Mapped[dict[str, Any] | None]
     batch_id: Mapped[int | None] = mapped_column(BIG_ID)
+    connection_id: Mapped[int | None] = mapped_column(BIG_ID)  # In which the patient began it.
+    # Moving or correcting a result voids it and makes a copy. Of an original and its copies, one counts at most.
+    original_id: Mapped[int | None] = mapped_column(BIG_ID)
+    status_before_void: Mapped[Status | None] = one_of(Status)
 
     total: Mapped[int | None]
     low: Mapped[int | None]
@@ -161,38 +202,18 @@ class Assessment(Base):
 
     patient: Mapped[Patient] = relationship()
 
-
-class WordingText(Base):
-    """Every wording that a form was shown in, under its digest, never changed."""
-
-    __tablename__ = "wording_texts"
-
-    digest: Mapped[str] = mapped_column(primary_key=True)
-    content: Mapped[dict[str, Any]]
+    @property
+    def moment(self) -> datetime:
+        return self.completed_at or self.started_at or self.due_at
 
 
-class LoadedWording(Base):
-    __tablename__ = "loaded_wordings"
-    __table_args__ = (UniqueConstraint("instrument", "language", "version"),)
+class ResultChange(Base):
+    __tablename__ = "result_changes"
 
     id: Mapped[Id]
-    instrument: Mapped[str]
-    language: Mapped[str]
-    version: Mapped[int]
-    digest: Mapped[str] = mapped_column(ForeignKey("wording_texts.digest"))
-    source: Mapped[str]
-    loaded_at: Mapped[datetime]
-    retired_at: Mapped[datetime | None]
-
-
-class Definition(Base):
-    """A clinic's own instrument. Old versions stay, for the results that were collected under them."""
-
-    __tablename__ = "definitions"
-    __table_args__ = (UniqueConstraint("instrument", "version"),)
-
-    id: Mapped[Id]
-    instrument: Mapped[str]
-    version: Mapped[str]
-    content: Mapped[str]
-    added_at: Mapped[datetime]
+    assessment_id: Mapped[int] = mapped_column(ForeignKey("assessments.id", ondelete="CASCADE"), index=True)
+    kind: Mapped[Change] = one_of(Change)
+    at: Mapped[datetime]
+    actor: Mapped[str]
+    reason: Mapped[str | None]
+    other_id: Mapped[int | None] = mapped_column(BIG_ID)  # The copy that it became, or what it is a copy of.

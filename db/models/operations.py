@@ -29,6 +29,7 @@ class BatchKind(StrEnum):
     RESULTS = "results"
     SEND = "send"
     ERASURE = "erasure"
+    TAKING_BACK = "taking-back"
 
 
 class BatchState(StrEnum):
@@ -105,6 +106,12 @@ class Batch(Base):
     touched_at: Mapped[datetime | None]  # At each step, and cleared when it is done.
     work: Mapped[dict[str, Any] | None]
     done_up_to: Mapped[int] = mapped_column(BIG_ID, default=0)
+    # Of an import.
+    file_name: Mapped[str | None]
+    size: Mapped[int | None]
+    undone_at: Mapped[datetime | None]
+    undone_by: Mapped[str | None]
+    undo_reason: Mapped[str | None]
 
 
 class Lease(Base):

@@ -1,4 +1,4 @@
-"""Patients, clinicians, and how each is let in and reached."""
+"""Patients, clinicians, and where each is reached."""
 
 from datetime import datetime, time
 from enum import StrEnum
@@ -26,6 +26,9 @@ class PatientState(StrEnum):
     DISCHARGED = "discharged"
 
 
+CONSENTED = (PatientState.ACTIVE, PatientState.PAUSED)
+
+
 class Standing(StrEnum):
     """In the order in which they describe a patient."""
 
@@ -33,20 +36,6 @@ class Standing(StrEnum):
     WORSENING = "worsening"
     REMISSION = "remission"
     RESPONSE = "response"
-
-
-class TokenKind(StrEnum):
-    PATIENT_INVITATION = "patient-invitation"
-    CLINICIAN_INVITATION = "clinician-invitation"
-    GROUP_INVITATION = "group-invitation"
-    CHAT_LINK = "chat-link"
-    CHAT_SESSION = "chat-session"
-    PLAN_LINK = "plan-link"
-    ALERT_LINK = "alert-link"
-    SIGN_IN = "sign-in"
-    SESSION = "session"
-    SETUP = "setup"
-    API = "api"
 
 
 class Clinician(Base):
@@ -108,13 +97,15 @@ class Patient(Base):
     protocol: Mapped[str | None]
     quiet_from: Mapped[time]
     quiet_until: Mapped[time]
+    # The live connection's, copied here so that a tap finds its patient in one query.
     channel: Mapped[Channel | None] = one_of(Channel)
     address: Mapped[str | None]
     notify_url: Mapped[str | None]
     asked_for_zone: Mapped[Flag]
     created_at: Mapped[datetime]
     joined_at: Mapped[datetime | None]
-    blocked_at: Mapped[datetime | None]
+    blocked_at: Mapped[datetime | None]  # Since when no prompt has reached them.
+    is_still_tried: Mapped[Flag]  # Only a prompt can show that a mailbox works again.
     erasure_requested_at: Mapped[datetime | None]
     stepped_up_at: Mapped[datetime | None]
     missed_in_row: Mapped[Count]
@@ -123,7 +114,8 @@ class Patient(Base):
     # An open question that is no part of a form, as its buttons' data without the answer.
     aside: Mapped[str | None]
     aside_shown_at: Mapped[datetime | None]
-    rejudging: Mapped[dict[str, Any] | None]  # How far a long history has been judged again.
+    judged: Mapped[dict[str, Any] | None]  # All that the outcome rules remember of their results so far.
+    rejudging: Mapped[dict[str, Any] | None]  # While a history is judged again: what to tell, and why.
     batch_id: Mapped[int | None] = mapped_column(BIG_ID)
 
     # The latest result, copied here so that a caseload sorts without reading every history.
@@ -135,32 +127,3 @@ class Patient(Base):
     standing: Mapped[Standing | None] = one_of(Standing)
 
     clinician: Mapped[Clinician] = relationship()
-
-
-class Consent(Base):
-    __tablename__ = "consents"
-
-    id: Mapped[Id]
-    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
-    version: Mapped[str]
-    language: Mapped[str]
-    text: Mapped[str]
-    given_at: Mapped[datetime]
-    withdrawn_at: Mapped[datetime | None]
-
-
-class Token(Base):
-    """An invitation, link or session. Only the secret's digest is kept."""
-
-    __tablename__ = "tokens"
-    __table_args__ = NEVER_REUSE_IDS
-
-    id: Mapped[Id]
-    digest: Mapped[str] = mapped_column(unique=True)
-    kind: Mapped[TokenKind] = one_of(TokenKind)
-    label: Mapped[str | None]
-    patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
-    clinician_id: Mapped[int | None] = mapped_column(ForeignKey("clinicians.id"), index=True)
-    alert_id: Mapped[int | None] = mapped_column(ForeignKey("alerts.id", ondelete="CASCADE"), index=True)
-    created_at: Mapped[datetime]
-    expires_at: Mapped[datetime | None] = mapped_column(index=True)

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache
 
-from sqlalchemy import select
-
 from care.core.clock import zone_of
 from care.core.transactions import Tx
-from care.treatment import episodes, judging
+from care.treatment import episodes, readings
 from db.models import Assessment, Patient, Recall
 from instruments import Instrument, irt
 
@@ -89,15 +87,11 @@ def chart_of(
 
 
 def _totals(tx: Tx, patient: Patient) -> list[_Total]:
-    finished = (
-        select(Assessment)
-        .where(Assessment.patient_id == patient.id, Assessment.completed_at.is_not(None))
-        .order_by(Assessment.completed_at, Assessment.id)
-    )
+    finished = readings.counted(patient).order_by(Assessment.completed_at, Assessment.id)
     return [
         _Total(assessment.completed_at, assessment, reading.instrument, reading.total)
         for assessment in tx.all(finished)
-        for reading in judging.readings(tx, assessment)[0]
+        for reading in readings.of(tx, assessment)[0]
         if assessment.completed_at
     ]
 

@@ -49,7 +49,9 @@ def _candidates(tx: Tx, query: Query, last: int | None = None) -> Iterator[Found
     elif query.kind == "Patient":
         yield from _patients(tx, query, last)
     else:
-        selection = extracts.Selection(_patient_ids(tx, query), query.since, query.until, answered_only=True)
+        selection = extracts.Selection(
+            _patient_ids(tx, query), query.since, query.until, answered_only=True, void_too=True
+        )
         make = resources.observations if query.kind == "Observation" else resources.responses
         forms = questionnaires.Questionnaires(tx)
         for entry in extracts.in_order_of_id(tx, selection, query.after[0], last):

@@ -13,6 +13,16 @@ from instruments import Instrument
 _SURVEY = coding("http://terminology.hl7.org/CodeSystem/observation-category", "survey", "Survey")
 _UNKNOWN = coding("http://terminology.hl7.org/CodeSystem/data-absent-reason", "unknown", "Unknown")
 _SCORE = {"unit": "score", "system": "http://unitsofmeasure.org", "code": "{score}"}
+_KEPT_WHEN_VOID = (
+    "resourceType",
+    "id",
+    "questionnaire",
+    "category",
+    "code",
+    "subject",
+    "authored",
+    "effectiveDateTime",
+)
 
 
 def code_system(source: str) -> str:
@@ -50,7 +60,7 @@ def responses(entry: Entry, asked: Questionnaire) -> list[Json]:
         "source": _subject(entry.who) if entry.form.instrument.rater == "patient" else None,
         "item": items,
     }
-    return [pruned(response)]
+    return [_unless_void(entry, pruned(response))]
 
 
 def observations(entry: Entry, asked: Questionnaire) -> list[Json]:
@@ -66,7 +76,15 @@ def observations(entry: Entry, asked: Questionnaire) -> list[Json]:
     for name, total in ({} if result.carried else result.derived).items():
         derived = Mark("derived-total", f"Worked out exactly from the answers to the {instrument.name}.")
         found.append(_observation(entry, catalog.get(name), total, [derived, *marks]))
-    return found
+    return [_unless_void(entry, one) for one in found]
+
+
+def _unless_void(entry: Entry, resource: Json) -> Json:
+    if not entry.is_void:
+        return resource
+    return {name: resource[name] for name in _KEPT_WHEN_VOID if name in resource} | {
+        "status": "entered-in-error"
+    }
 
 
 def _observation(entry: Entry, scale: Instrument, total: int | None, marks: list[Mark]) -> Json:

@@ -86,6 +86,7 @@ def write_export(tx: Tx, export: Export, stream: IO[bytes]) -> int:
     """Holds one patient's results in memory at a time. Returns the number of assessments."""
     is_fhir, by_answer = export.format == Format.FHIR, export.layout == Layout.ANSWER
     selection = replace(export.selection, answered_only=True) if is_fhir else export.selection
+    selection = replace(selection, void_too=export.format in (Format.FHIR, Format.REDCAP))
     extract = Extract(tx, selection, export.research)
     results = rows.by_answer(extract) if by_answer else rows.by_assessment(extract)
     match export.format:

@@ -24,7 +24,7 @@ _ENTRIES = (
     select(Assessment, Clinician.name, Episode.started_at)
     .select_from(Assessment)
     .outerjoin(Clinician, Clinician.id == Assessment.rater_id)
-    .outerjoin(Episode, and_(Episode.id == Assessment.episode_id, Episode.restarted))
+    .outerjoin(Episode, and_(Episode.id == Assessment.episode_id, Episode.break_id.is_not(None)))
 )
 _BATCH = 500
 
@@ -58,12 +58,17 @@ class Entry:
 
     @property
     def moment(self) -> datetime:
-        return self.who.time(self.result.completed_at or self.result.started_at or self.result.due_at)
+        return self.who.time(self.result.moment)
 
     @cached_property
     def times(self) -> Mapping[str, datetime | None]:
         stored = {name: getattr(self.result, name) for name in TIMES} | {RESTARTED_AT: self.restarted_at}
         return {name: moment and self.who.time(moment) for name, moment in stored.items()}
+
+    @property
+    def is_void(self) -> bool:
+        """Then its answers may be someone else's, and none of them leaves."""
+        return self.result.status == Status.VOID
 
     @property
     def taps(self) -> list[Tap]:
@@ -88,10 +93,12 @@ class Selection:
     until: date | None = None
     instrument: str | None = None
     answered_only: bool = False
+    void_too: bool = False  # For a receiver that may hold a result already, and must be told to drop it.
 
     def conditions(self) -> list[ColumnElement[bool]]:
         """A little too wide, since zones differ: `holds` has the last word."""
-        found: list[ColumnElement[bool]] = [Assessment.status.in_(ANSWERED if self.answered_only else CLOSED)]
+        statuses = (*(ANSWERED if self.answered_only else CLOSED), *([Status.VOID] if self.void_too else []))
+        found: list[ColumnElement[bool]] = [Assessment.status.in_(statuses)]
         if self.instrument:
             found.append(Assessment.instrument == self.instrument)
         if self.since and self.since.year > date.min.year:

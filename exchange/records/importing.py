@@ -100,7 +100,7 @@ def import_history(clinic: Clinic, actor: str, history: History, checked: Checke
     """The results appear together, and their baselines follow. Returns what was new in the end."""
     if len(history.results) > _TOO_MANY_TO_COLLECT:
         gc.freeze()
-    while not _store(clinic, actor, checked):
+    while not _store(clinic, actor, history.name, checked):
         with clinic.read() as tx:
             checked = try_import(tx, history)
     try:
@@ -116,7 +116,7 @@ def import_history(clinic: Clinic, actor: str, history: History, checked: Checke
     return checked.found
 
 
-def _store(clinic: Clinic, actor: str, checked: Checked) -> bool:
+def _store(clinic: Clinic, actor: str, name: str, checked: Checked) -> bool:
     """False if another import has come between the check and now."""
     if not checked.found.new and not checked.unjudged:
         return True
@@ -129,7 +129,7 @@ def _store(clinic: Clinic, actor: str, checked: Checked) -> bool:
             clinic, actor, batch_id, checked.found.new, partial(past_results.stage, batch_id=batch_id)
         )
         with clinic.write(actor) as tx:
-            batches.accept(tx, batch_id, work)
+            batches.accept(tx, batch_id, name, len(checked.found.new), work)
     return True
 
 

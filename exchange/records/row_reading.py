@@ -9,8 +9,9 @@ from care.core import names
 from care.core.transactions import Tx
 from care.safety.alerts.raising import SUICIDAL_IDEATION
 from care.treatment import results
-from care.treatment.past_results import MIDDAY, local_day
-from db.models import Assessment, Patient, Status
+from care.treatment.past_results import local_day
+from care.treatment.results import MIDDAY
+from db.models import Assessment, Patient
 from exchange.records import extracts
 from exchange.records.dates import DateReader
 from exchange.scoring.answers import whole_number
@@ -81,5 +82,4 @@ def score(tx: Tx, result: Assessment, instrument: Instrument, total: int | None)
         raise Fault(f"the total is {total}, but the answers give {result.total}")
     if not (result.low or 0) <= total <= (result.high or 0):
         raise Fault(f"the total is {total}, but the answers allow only {result.low} to {result.high}")
-    result.total = result.low = result.high = total
-    result.status, result.severity = Status.COMPLETE, instrument.band(total)
+    results.take_total(result, instrument, total)

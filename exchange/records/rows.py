@@ -33,7 +33,7 @@ COLUMNS = {
     "sent_at": "When the prompt was delivered",
     "started_at": "When the first question was shown",
     "completed_at": "When the last question was answered or skipped",
-    "episode_restarted_at": "When a clinician began this episode of treatment. Empty in the first episode",
+    "episode_restarted_at": "When this episode of treatment began, by a restart or a return. Empty in the first",
     "carried": "Items not asked again, because a shorter form had just given their answers",
 }
 ANSWER_COLUMNS = {

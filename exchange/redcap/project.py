@@ -74,6 +74,8 @@ def _instances(extract: Extract, patient_id: int) -> dict[int, int]:
 def _cells(entry: Entry) -> dict[str, Cell]:
     result = entry.result
     as_stored = ("status", "recall", "wording", "language", "origin", "total", "low", "high", "severity")
+    if entry.is_void:
+        return {"date": entry.moment.date(), "status": result.status, "complete": _INCOMPLETE}
     return {
         "date": entry.moment.date(),
         **{name: f"{moment:%Y-%m-%d %H:%M:%S}" for name in TIMES if (moment := entry.times[name])},

@@ -67,9 +67,39 @@ CAUSES = {
     "safety-answer": P("The patient answered a question about their safety."),
     "watched-silence": P("A check-in was missed, and the patient is on watch."),
     "watch-lost": P(
-        "The patient is on watch, and has paused or blocked the chat. No prompt reaches them now."
+        "The patient is on watch, and their chat is paused, blocked or cut off. No prompt reaches them now."
     ),
     "not-reached": P("Try again: the patient was not reached after alert #{value}."),
+    "unknown-answer": P(
+        "The patient tapped {value} on item {item} of a form that the restored backup lacks. It may be the suicide question."
+    ),
+    "misplaced": P("This was first recorded for another patient by mistake, as alert #{value}."),
+    "raised-again": P("The result counts again, and its alert #{value} was closed while it did not."),
+    "carried-over": P(
+        "A backup was restored while this alert was open. Answers and messages since the backup are not in the record."
+    ),
+}
+UNNAMED_FORM = P("questionnaire")
+FROM_OUTSIDE = {
+    "joining": P(
+        "From a chat that has opened an invitation and has not agreed. It may not be the patient, and replies reach it only if no other is connected."
+    ),
+    "old": P(
+        "From an old connection, which is cut off. It may not be the patient, and replies do not reach it."
+    ),
+    "not-me": P(
+        "From an old connection, whose user said that they are not this patient. Replies do not reach it."
+    ),
+}
+ALERT_STANDS = P(
+    "Alert #{number} · {code}: {name} has changed the record. The alert stays open until someone resolves it."
+)
+ALERT_NOTES = {
+    "voided": P("The result behind it was voided."),
+    "restored": P("The result behind it counts again."),
+    "corrected": P("The result behind it was corrected."),
+    "moved-out": P("What raised it belongs to another patient, and has been moved there."),
+    "nobody": P("It came from a chat that was not this patient's."),
 }
 UNDER_QUESTION = P("This question was open: {question}")
 ALSO_OPEN = P("Also open for this patient: {numbers}.")
@@ -77,6 +107,7 @@ WORK = {
     "note": P("Note by {name}:"),
     "replied": P("{name} wrote to the patient:"),
     "resolved": P("Resolved by {name}:"),
+    "record-changed": P("{name} changed the record:"),
 }
 WORDS_NOT_KEPT = P("The words were not kept, as there is no consent.")
 SAFETY_ANSWERS = {
@@ -180,6 +211,18 @@ TOPICS = {
     "reply-failed": P("reply not delivered"),
     "handed-over": P("now your patient"),
     "watch": P("on watch"),
+    "correction": P("correction"),
+    "no-outcome": P("no flag"),
+    "undelivered": P("cannot be reached"),
+    "delivered-again": P("can be reached again"),
+    "new-chat": P("new connection"),
+    "other-patients-chat": P("new connection"),
+    "new-chat-declined": P("new invitation declined"),
+    "disconnected": P("disconnected"),
+    "chat-moved": P("disconnected"),
+    "reassigned": P("disconnected"),
+    "not-me": P("wrong person"),
+    "invitation-not-me": P("wrong person"),
 }
 EVENTS = {
     "silence": P("The last {count} check-ins were missed."),
@@ -196,7 +239,55 @@ EVENTS = {
     "no-wording": P("{instrument} has no wording that may be used. An administrator needs to load one."),
     "reply-failed": P("The message from {name} did not reach the patient. Please contact them another way."),
     "handed-over": P("The patient has been transferred from {name}. {attempt}"),
+    "undelivered": P(
+        "Prompts are not arriving: {error}. Please check the patient's address, and contact them another way."
+    ),
+    "delivered-again": P("Prompts are arriving again."),
+    "new-chat": P(
+        "A new phone or browser has agreed, and is now the only one connected. If you did not expect this, disconnect it on the patient's Connections page."
+    ),
+    "other-patients-chat": P(
+        "The chat that has just joined was another patient's before. If invitations were swapped, move each one's earlier answers on the Connections page."
+    ),
+    "new-chat-declined": P("Whoever opened the new invitation did not agree. Nothing has changed."),
+    "disconnected": P("{name} has cut off every phone, browser and link. Check-ins need a new invitation."),
+    "chat-moved": P(
+        "This patient's chat has joined as another patient, so no check-ins arrive. Invite them again. If invitations were swapped, move each one's earlier answers on the Connections page."
+    ),
+    "reassigned": P(
+        "{name} found that this patient's chat was someone else's. Check-ins need a new invitation."
+    ),
+    "not-me": P(
+        "Whoever was in this chat says that they are not the patient, so it is disconnected. Check the address, and invite the patient again. Results from that chat: {count}. Move or void them on the Connections page."
+    ),
+    "invitation-not-me": P(
+        "Whoever opened the invitation says that it is not meant for them. It no longer works. Please give the patient a new one."
+    ),
 }
+RECORD_CHANGES = {
+    "entered": P("{name} entered an older result, of {day}: {totals}."),
+    "voided": P(
+        "{name} voided the result of {day}: {totals}.", plural="{name} voided {count} results, from {day} on."
+    ),
+    "restored": P("{name} restored the result of {day}: {totals}."),
+    "corrected": P("{name} corrected the result of {day}, which was {totals}."),
+    "moved-out": P(
+        "{name} moved the result of {day} to another patient: {totals}.",
+        plural="{name} moved {count} results, from {day} on, to another patient.",
+    ),
+    "moved-in": P(
+        "{name} moved the result of {day} here from another patient: {totals}.",
+        plural="{name} moved {count} results, from {day} on, here from another patient.",
+    ),
+    "imported": P("{name} imported past results on {day}."),
+    "import-undone": P("{name} took back the import of {day}."),
+    "episode-undone": P("{name} took back the new episode of {day}."),
+    "episode-restored": P("{name} put back the new episode of {day}."),
+}
+NO_TOTAL = P("no total")
+STANDS_NOW = P("Now: {now}. Before this change: {before}.")
+STANDS_AS_BEFORE = P("Now, as before: {now}.")
+NO_RESULT_LEFT = P("No result is left.")
 RESULT = P("{instrument}: {total} of {maximum}")
 FROM_BASELINE = P("Baseline {baseline}, change {change}.")
 FROM_PREVIOUS = P("The result before was {previous}.")
@@ -206,6 +297,8 @@ REVIEW_WEEK = P("Week {week} of treatment, and not in remission.")
 REVIEW_BELOW_SPLIT = P("The total is in the range {low}–{high}.")
 REVIEW_FROM_SPLIT = P("The total is {split} or over.")
 LAST_RESULT_ON = P("The last result is from {day}.")
+RESULT_ON = P("This result is from {day}.")
+SOON_AFTER = P("Caution: it came only {span} after the result before.")
 HOLDS_SUICIDE_ANSWER = P("Caution: this same result holds thoughts of death or suicide.")
 HOLDS_SUICIDE_SKIP = P("Caution: the suicide question was skipped in this result.")
 RECENTLY_SUICIDAL = P("Caution: their last answers held thoughts of death or suicide.")

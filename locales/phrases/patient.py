@@ -50,6 +50,27 @@ NOT_TAKING_PART = P(
     "You are not taking part at the moment. To join again, ask your clinic for a new link. If you need help now, send /crisis."
 )
 
+# Whose chat it is
+WHOSE_CHAT = P(
+    "This chat is for the person whose code at the clinic ends in {ending}.",
+    "{ending} is the last few letters or digits of the patient's code.",
+)
+NOT_ME = P("This is not me", "A button, under the line that says whose chat it is. Keep it short.")
+NOT_ME_SURE = P("Was this meant for someone else? Then we will disconnect this chat and tell the clinic.")
+NOT_ME_YES = P("It is someone else's", _BUTTON)
+NOT_ME_NO = P("It is mine", "A button: the chat is theirs after all. Keep it short.")
+NOT_ME_DONE = P(
+    "Thank you. This chat is disconnected, and we are telling the clinic. If the clinic has invited you too, ask for your own link."
+)
+CHAT_MOVED = P(
+    "Your check-ins have moved to another phone or browser. If that was not you, please tell your clinic."
+)
+NOT_CONNECTED = P(
+    "This chat is no longer connected to the clinic. To join again, ask your clinic for a new link."
+)
+NOT_AN_ANSWER = P("That was not saved as an answer.", "After a tap in a chat that is no longer connected.")
+MIX_UP_MENDED = P("Your clinic has put right a mix-up with your invitation. You do not need to do anything.")
+
 # Prompts
 PROMPT = P(
     "Time for your check-in. It takes about {count} minute.",
@@ -252,6 +273,18 @@ WEB_CONTINUE = P("Continue in this browser", _BUTTON)
 WEB_USE_TELEGRAM = P("Use Telegram instead", _BUTTON)
 WEB_LINK_GONE = P("This link has been used or has run out. Ask your clinic for a new one.")
 WEB_NOT_CONNECTED = P("This browser is not connected. Open the link that your clinic sent you.")
+WEB_LINK_SPENT = P("This link has been used or has run out.")
+WEB_SEND_LINK = P("Send me a new link", _BUTTON)
+WEB_ADDRESS = P(
+    "Your e-mail address, or your mobile number with + and the country code", "The label of a text box."
+)
+WEB_LINK_SENT = P(
+    "If your clinic has an address for you, a new link is on its way there. If none arrives, ask your clinic."
+)
+WEB_NEW_LINK = P("Here is the new link that you asked for.", _LOCK_SCREEN)
+WEB_SHARED = P(
+    "If you only share this browser with that person, disconnect the browser and open your own link."
+)
 WEB_MESSAGE = P("Write a message", "The label of a text box.")
 WEB_SEND = P("Send", _BUTTON)
 WEB_MENU = P("Menu")

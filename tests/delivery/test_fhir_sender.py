@@ -94,3 +94,18 @@ def test_a_rejected_result_holds_up_no_other(site, record, patient):
 def test_nothing_is_queued_without_a_server(site, patient):
     enter("P001", "phq-9", SHEET)
     assert outcomes() == []
+
+
+def test_a_moved_result_is_entered_in_error_for_one_patient_and_new_for_the_other(site, record, patient):
+    site.do("patient", "add", "P002", "--clinician", "Dr Ada")
+    wrong = enter("P001", "phq-9", SHEET)
+    site.settle()
+    site.do("result", "move", wrong, "P002")
+    site.settle()
+    held = [one for one in record.held.values() if one["resourceType"] == "Observation"]
+    assert [
+        (one["subject"]["identifier"]["value"], one["status"], "valueQuantity" in one) for one in held
+    ] == [
+        ("P001", "entered-in-error", False),
+        ("P002", "final", True),
+    ]

@@ -29,9 +29,7 @@ def test_an_alert_arrives_by_mail_and_webhook_with_the_code_alone(site, patient,
 
 
 def test_plain_addresses_go_through_the_clinics_own_services(site, doctor, mailbox, hook):
-    site.configure(
-        email_url=mailbox.url.replace("ada@example.org", "{to}"), sms_url=f"json://{hook.place}?:to={{to}}"
-    )
+    site.configure(email_url=mailbox.service, sms_url=f"json://{hook.place}?:to={{to}}")
     site.restart()
     eventually(lambda: get(f"{site.server.url}/healthz").status_code == 200, WAIT)
     site.do(

@@ -9,7 +9,7 @@ from matplotlib import font_manager
 from matplotlib.text import Text
 from PIL import Image
 
-from care.treatment import episodes, results
+from care.treatment import rejudging, restarts, results
 from cli import wiring
 from cli.settings import load_settings
 from clinic.people import patients
@@ -131,9 +131,9 @@ def test_the_span_reaches_back_from_the_latest_result(clinic):
 def test_a_new_episode_is_marked(clinic):
     with clinic.write() as tx:
         patient = patients.find(tx, "P001")
-        episodes.holding(tx, patient, record(tx, "phq-9", 9).completed_at, [])
+        rejudging.take_in(tx, record(tx, "phq-9", 9))
         assert not chart(tx).restarts
-        episodes.restart(tx, patient)
+        restarts.restart(tx, patient)
         found = chart(tx)
     assert found.restarts == (tx.now,)
     assert "New episode" in drawn_texts(found, "en")

@@ -150,3 +150,18 @@ def test_its_open_alerts_are_followed_up_and_the_urgent_one_has_put_its_patient_
     assert site.do("alerts")[1]["acknowledged_by"] == "Dr Bo"
     site.advance(hours=1)
     assert "Dr Bo took this alert" in doctor.wait_for("Alert #2").text
+
+
+def test_its_patients_are_still_connected_and_their_results_can_be_put_right(site, running):
+    assert [
+        [one["state"] for one in site.do("patient", "connections", code)] for code in ("P001", "P002", "P003")
+    ] == [["live"], ["live"], []]
+    before = site.do("results", "P001")
+    site.do("result", "void", before[0]["id"], "--reason", "A trial")
+    assert "response" not in site.do("results", "P001")[1]["flags"]
+    site.do("result", "restore", before[0]["id"])
+    assert site.do("results", "P001") == before
+
+    site.do("patient", "disconnect", "P002")
+    assert running.browser("browser").get("/chat").status == 401
+    assert pages.Browser(site.server.url).get(running.held["chat_link"]).status == 404

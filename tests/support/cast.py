@@ -14,7 +14,11 @@ def add_clinician(site, name="Dr Ada", *options):
 def add_patient(site, code="P001", *options, clinician="Dr Ada", language="en", timezone="UTC"):
     chat = site.api.user()
     details = ("--clinician", clinician, "--language", language, "--timezone", timezone)
-    chat.start(site.do("patient", "add", code, *details, *options)["start"])
+    return join(chat, site.do("patient", "add", code, *details, *options))
+
+
+def join(chat, invitation):
+    chat.start(invitation["start"])
     tap_first(chat, chat.wait_for(has_button("agree:")))
     chat.wait_for(lambda message: "/help" in message.text)
     return chat

@@ -39,7 +39,26 @@ def enter(code, instrument, answers, days_ago=0):
     with wiring.transaction() as tx:
         patient, clinician = patients.find(tx, code), clinicians.find(tx, "Dr Ada")
         form, at = definitions.instrument(tx, instrument), tx.now - timedelta(days=days_ago)
-        results.enter(tx, patient, form, answers, at, clinician)
+        return results.enter(tx, patient, form, answers, at, clinician).id
+
+
+def enter_phq(total, days_ago=0, code="P001", suicide=0):
+    answers = {str(item): value for item, value in enumerate(cast.phq_totalling(total - suicide), 1)}
+    return enter(code, "phq-9", answers | {"9": suicide}, days_ago)
+
+
+def totals(site, code="P001"):
+    """Of the results that count."""
+    return [one["total"] for one in site.do("results", code) if one["status"] == "complete"]
+
+
+def outcomes(site, code="P001"):
+    found = (one for one in site.do("results", code) if one["status"] == "complete")
+    return [(one["total"], *(flag for flag in one["flags"] if flag != "too-fast")) for one in found]
+
+
+def topics(site, code="P001"):
+    return [" ".join(one["kinds"]) for one in site.do("notices", code)]
 
 
 def live_through_everything(site):

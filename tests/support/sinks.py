@@ -14,12 +14,31 @@ from tests.support.postgres import free_port
 class Mailbox:
     def __init__(self, port):
         self.url = f"mailto://127.0.0.1:{port}?from=moodline@example.org&to=ada@example.org"
-        self.received, self.refuses = [], None
+        self.received, self.recipients, self.refuses, self.unknown = [], [], None, set()
+
+    @property
+    def service(self):
+        """As the clinic's own, for plain addresses."""
+        return self.url.replace("ada@example.org", "{to}")
+
+    def link_for(self, recipient):
+        """In the newest message that came to them."""
+        theirs = [
+            message for message, to in zip(self.received, self.recipients, strict=False) if to == [recipient]
+        ]
+        return theirs[-1].get_body(("plain",)).get_content().split()[-1]
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address in self.unknown:
+            return "550 No such mailbox"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
         message = email.message_from_bytes(envelope.content, policy=email.policy.default)
         if self.refuses and self.refuses in message["Subject"]:
             return "554 Refused for its content"
+        self.recipients.append(envelope.rcpt_tos)
         self.received.append(message)
         return "250 OK"
 

@@ -11,7 +11,7 @@ PUBLIC, LINK, CHAT, STAFF, THEIRS, THEIRS_OR_ADMIN, ADMIN, API = range(8)
 P = "/patients/{patient_id}"
 # Who may use each route. THEIRS is the clinician whom it concerns.
 ROUTES = {
-    PUBLIC: ["/", "/signin", "/healthz", "/metrics", "/fhir/metadata"],
+    PUBLIC: ["/", "/signin", "/healthz", "/metrics", "/fhir/metadata", "/chat/link"],
     LINK: [
         "/plan/{secret}",
         "/join/{secret}",
@@ -34,6 +34,8 @@ ROUTES = {
         *(P, f"{P}/results", P + "/results/{assessment_id}", f"{P}/messages", f"{P}/alerts", f"{P}/export"),
         *(f"{P}/enter", P + "/enter/{instrument_id}", f"{P}/details", f"{P}/episode", f"{P}/pause"),
         *(f"{P}/schedules", f"{P}/schedules/new", P + "/schedules/{schedule_id}", f"{P}/send"),
+        *(f"{P}/results/{{assessment_id}}/{change}" for change in ("void", "restore", "move", "correct")),
+        *(f"{P}/connections", P + "/connections/{connection_id}", P + "/episodes/{break_id}"),
         *(P + "/schedules/{schedule_id}/remove", f"{P}/protocol", f"{P}/discharge", f"POST {P}/invitation"),
     ],
     THEIRS_OR_ADMIN: [
@@ -42,6 +44,7 @@ ROUTES = {
     ],
     ADMIN: [
         *("/admin/clinicians", "/admin/on-call", "/admin/patients", f"/admin{P}/erase", "/admin/audit"),
+        *("/admin/imports", "/admin/imports/{batch_id}"),
         *("/admin/crisis", "/admin/crisis/numbers", "/clinicians/{clinician_id}/remove", "/admin/wording"),
         *(
             "/admin/crisis/procedure",
@@ -55,6 +58,7 @@ ROUTES = {
 # These end a session, so they come last.
 ENDINGS = [
     (CHAT, "/chat/disconnect"),
+    (THEIRS_OR_ADMIN, f"{P}/disconnect"),
     (THEIRS_OR_ADMIN, "/clinicians/{clinician_id}/revoke"),
     (STAFF, "/signout"),
 ]
@@ -103,6 +107,7 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
     values = dict.fromkeys(
         ("patient_id", "alert_id", "assessment_id", "schedule_id", "resource_id", "version"), 1
     )
+    values |= dict.fromkeys(("connection_id", "break_id", "batch_id"), 1)
     values |= {
         "clinician_id": 2,
         "instrument_id": "madrs",
@@ -130,9 +135,7 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
             assert response.status_code < 500 or path == "/healthz", where
             assert response.headers["cache-control"] == "no-store", where
             assert "default-src 'none'" in response.headers["content-security-policy"], where
-            if (name, method, path) == ("patient", "GET", "/open/{secret}"):
-                assert response.headers["location"] == "/chat"  # An old link leads to their own chat.
-            elif name not in allowed:
+            if name not in allowed:
                 assert is_refused(response), where
             elif kind != PUBLIC and not path.endswith(("/revoke", "/signout")):
                 assert not is_refused(response), where

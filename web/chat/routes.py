@@ -7,19 +7,19 @@ from dataclasses import replace
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import PlainTextResponse
 
-from bot.conversation import Incoming, apologise, converse
+from bot.conversation import apologise, converse, identity
 from bot.conversation.free_text import MAX_KEPT
-from bot.conversation.numbers import LARGEST_ATTEMPT, as_number
 from care.core import tokens
 from care.core.transactions import Tx
-from care.messaging.messages import ANSWERING, Action
+from care.messaging import reply_states
+from care.messaging.messages import Action
 from care.safety import plans
-from clinic.people import patients, replies
+from clinic.people import connections
 from db.errors import StorageError
-from db.models import Channel, Medium, Patient, PatientState, Token
+from db.models import CONSENTED, Connection, Medium, PatientState, Token
 from locales import danger
 from locales.phrases import patient as say
-from web.chat import transcript
+from web.chat import posted, signed_out, transcript
 from web.visits import error_pages, plan_page, sessions
 from web.visits.visit import CHAT, Anyone, Visit
 
@@ -31,23 +31,29 @@ log = logging.getLogger(__name__)
 @router.get("")
 def show(visit: Anyone) -> Response:
     with visit.clinic.read() as tx:
-        token, patient = _connected(visit, tx)
-        shown = transcript.read(tx, patient, sessions.last_form_at(token))
-        plan = plans.for_their_chat(tx, patient)
+        if (former := sessions.former_chat_token(tx, visit)) and not tokens.is_alive(tx, former):
+            return signed_out.page(visit, tx, former)
+        token, chat = _connected(visit, tx)
+        patient, language = chat.patient, visit.language
+        shown = transcript.read(tx, chat, sessions.last_form_at(token))
+        plan = plans.current(tx, patient) if chat.is_live else None
         page = visit.page(
             "chat/chat.html",
-            patient=patient,
+            is_joining=chat.is_joining,
+            seal=sessions.seal(token),
+            whose=connections.whose(patient, language),
+            not_me=identity.sure_button(chat, language),
             transcript=shown,
-            version=transcript.version(tx, patient),
-            commands=_commands(tx, patient),
-            help=error_pages.help_for(visit, tx, patient, visit.language),
+            version=transcript.version(tx, chat),
+            commands=_commands(tx, chat),
+            help=error_pages.help_for(visit, tx, patient, language),
             call=f"{Action.CALL}:{patient.id}" if patient.joined_at else None,
-            plan=plan and plans.headed_parts(plan, visit.language),
+            plan=plan and plans.headed_parts(plan, language),
             max_length=MAX_KEPT,
         )
     if shown.new_replies:
         with suppress(StorageError), visit.clinic.write() as tx:
-            replies.delivered(tx, shown.new_replies)
+            reply_states.delivered(tx, shown.new_replies)
     return page
 
 
@@ -55,13 +61,17 @@ def show(visit: Anyone) -> Response:
 def reply(visit: Anyone) -> Response:
     try:
         with visit.clinic.write() as tx:
+            if former := signed_out.sender(visit, tx):
+                return signed_out.hear(visit, tx, former)
             toast = _converse(visit, tx)
     except (HTTPException, StorageError):
         raise
     except Exception:
         log.exception("A message from a browser could not be handled.")
         with visit.clinic.write() as tx:
-            apologise(tx, _as_sent(visit, _connected(visit, tx)[1]))
+            former_chat = sessions.connection_of(tx, signed_out.sender(visit, tx))
+            incoming = posted.as_sent(visit, former_chat or _connected(visit, tx)[1])
+            apologise(tx, replace(incoming, signed_out_of=former_chat.id if former_chat else None))
         toast = None
     return visit.redirect("/chat", toast)
 
@@ -77,11 +87,11 @@ def chart(visit: Anyone, row_id: int) -> Response:
     from exchange.charts import chart_png
 
     with visit.clinic.read() as tx:
-        _, patient = _connected(visit, tx)
-        message = transcript.message_of(tx, patient, row_id)
+        _, chat = _connected(visit, tx)
+        message = transcript.message_of(tx, chat, row_id)
         if not (message and message.chart and tx.policy.show_scores):
             raise HTTPException(404)
-        image = chart_png(tx, patient_id=patient.id, for_clinician=False, language=message.language)
+        image = chart_png(tx, patient_id=chat.patient_id, for_clinician=False, language=message.language)
     if not image:
         raise HTTPException(404)
     return Response(image, media_type="image/png")
@@ -90,7 +100,9 @@ def chart(visit: Anyone, row_id: int) -> Response:
 @router.get("/plan")
 def safety_plan(visit: Anyone) -> Response:
     with visit.clinic.read() as tx:
-        return plan_page.draw(visit, tx, _connected(visit, tx)[1], back="/chat")
+        if not (chat := _connected(visit, tx)[1]).is_live:
+            raise HTTPException(404)
+        return plan_page.draw(visit, tx, chat.patient, back="/chat")
 
 
 @router.post("/disconnect")
@@ -101,50 +113,37 @@ def disconnect(visit: Anyone) -> Response:
     return visit.redirect("/chat")
 
 
-def _connected(visit: Visit, tx: Tx) -> tuple[Token, Patient]:
+def _connected(visit: Visit, tx: Tx) -> tuple[Token, Connection]:
     token = sessions.chat_token(tx, visit)
-    patient = sessions.patient_of(tx, token)
-    if token is None or patient is None:
+    chat = sessions.connection_of(tx, token)
+    if token is None or chat is None or chat.ended_at:
         raise HTTPException(401)
     visit.protect(visit.cookie(CHAT))
-    visit.language = patient.language or visit.browser_language
-    return token, patient
+    visit.language = error_pages.language_of(visit, chat)
+    return token, chat
 
 
 def _converse(visit: Visit, tx: Tx) -> str | None:
-    token, patient = _connected(visit, tx)
-    incoming = _as_sent(visit, tx.lock(patient))
+    token, chat = _connected(visit, tx)
+    patient, incoming = tx.lock(chat.patient), posted.as_sent(visit, chat)
     if not incoming.text or sessions.is_replay(tx, visit, token):
         return None
     sessions.prolong_chat(tx, visit, token)
     if incoming.medium == Medium.TAP:
         return converse(tx, incoming)
-    number, asked = as_number(incoming.text), visit.field("asked")
-    is_answer = number is not None and number <= LARGEST_ATTEMPT
-    if is_answer and asked != (transcript.open_question(tx, patient) or ""):
-        # A number answers the question on the page where it was typed, never one that was opened since.
-        if not asked.startswith(tuple(f"{action}:" for action in ANSWERING)):
-            return say.ALREADY_ANSWERED(visit.language)
-        return converse(tx, replace(incoming, medium=Medium.TAP, text=f"{asked}{number}"))
-    is_pressing = (is_answer and asked) or danger.speaks_of_danger(incoming.text[:MAX_KEPT])
+    asked, as_tap = visit.field("asked"), posted.as_tap(visit, incoming)
+    if posted.is_attempt(incoming) and asked != (transcript.open_question(tx, chat) or ""):
+        return converse(tx, as_tap) if as_tap else say.ALREADY_ANSWERED(visit.language)
+    is_pressing = as_tap or danger.speaks_of_danger(incoming.text[:MAX_KEPT])
     if not is_pressing and not visit.site.typed_messages.admit(patient.id, tx.now):
         raise HTTPException(429)
     return converse(tx, incoming)
 
 
-def _as_sent(visit: Visit, patient: Patient) -> Incoming:
-    address, language = str(patient.address), visit.browser_language
-    if data := visit.field("data"):
-        return Incoming(
-            Channel.WEB, address, Medium.TAP, data[:100], visit.field("tapped")[:18] or None, language
-        )
-    return Incoming(Channel.WEB, address, Medium.TEXT, visit.field("text"), language=language)
-
-
-def _commands(tx: Tx, patient: Patient) -> list[str]:
-    """Those that would do something for this patient now."""
-    taking_part = []
-    if patient.state in patients.CONSENTED:
+def _commands(tx: Tx, chat: Connection) -> list[str]:
+    """Those that would do something in this chat now."""
+    taking_part, state = [], chat.patient.state
+    if chat.is_live and state in CONSENTED:
         progress = ["progress"] if tx.policy.show_scores else []
-        taking_part = ["checkin", *progress, "resume" if patient.state == PatientState.PAUSED else "pause"]
+        taking_part = ["checkin", *progress, "resume" if state == PatientState.PAUSED else "pause"]
     return [*taking_part, "language", "timezone", "privacy"]

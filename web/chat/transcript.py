@@ -10,7 +10,7 @@ from care.core.transactions import Tx
 from care.messaging.messages import Action, Button, Message
 from care.treatment import assessments
 from clinic.people.privacy import KEEP_WEB_CHAT
-from db.models import Channel, Delivery, Patient, PatientMessage, PatientState, Status
+from db.models import Channel, Connection, Delivery, PatientMessage, Status
 from locales.phrases import patient as say
 
 _ROWS_SHOWN = 60
@@ -48,15 +48,15 @@ class Transcript:
     new_replies: list[int]  # A clinician's, shown for the first time.
 
 
-def read(tx: Tx, patient: Patient, acted_at: datetime | None) -> Transcript:
-    lines = _lines(tx, patient)
+def read(tx: Tx, chat: Connection, acted_at: datetime | None) -> Transcript:
+    lines = _lines(tx, chat)
 
     def newest(leads: list[tuple[str, ...]]) -> Line | None:
         return next((line for lead in leads for line in reversed(lines) if line.lead.startswith(lead)), None)
 
-    aside = asides.open_one(tx, patient)
+    aside = chat.is_live and asides.open_one(tx, chat.patient)
     waiting = [
-        line for line in (newest([(aside,)] if aside else []), newest(_waiting_leads(tx, patient))) if line
+        line for line in (newest([(aside,)] if aside else []), newest(_waiting_leads(tx, chat))) if line
     ]
     rest = [line for line in lines if line not in waiting and not _is_spent(line)]
     since = lines[-1].at if lines else tx.now
@@ -72,36 +72,33 @@ def read(tx: Tx, patient: Patient, acted_at: datetime | None) -> Transcript:
     return Transcript(earlier, latest + waiting, waiting, [one for one, is_new in unread.items() if is_new])
 
 
-def open_question(tx: Tx, patient: Patient) -> str | None:
+def open_question(tx: Tx, chat: Connection) -> str | None:
     """How the data of its answer buttons begins."""
-    return asides.open_one(tx, patient) or _form_question(tx, patient)
+    return (asides.open_one(tx, chat.patient) or _form_question(tx, chat)) if chat.is_live else None
 
 
-def version(tx: Tx, patient: Patient) -> str:
+def version(tx: Tx, chat: Connection) -> str:
     """Changes whenever a message is added or edited."""
-    newest = tx.session.scalar(select(func.max(Delivery.done_at)).filter_by(**_in_chat(patient)))
+    newest = tx.session.scalar(select(func.max(Delivery.done_at)).filter_by(**_in_chat(chat)))
     return newest.isoformat() if newest else ""
 
 
-def message_of(tx: Tx, patient: Patient, row_id: int) -> Message | None:
+def message_of(tx: Tx, chat: Connection, row_id: int) -> Message | None:
     row = tx.get(Delivery, row_id)
-    is_theirs = row and (row.channel, row.address) == (Channel.WEB, patient.address)
+    is_theirs = row and (row.patient_id, row.address) == (chat.patient_id, chat.address)
     return Message.from_payload(row.payload) if row and is_theirs else None
 
 
-def _lines(tx: Tx, patient: Patient) -> list[Line]:
-    ours = (
-        select(Delivery).filter_by(**_in_chat(patient)).order_by(Delivery.done_at.desc(), Delivery.id.desc())
-    )
+def _lines(tx: Tx, chat: Connection) -> list[Line]:
+    ours = select(Delivery).filter_by(**_in_chat(chat)).order_by(Delivery.done_at.desc(), Delivery.id.desc())
     lines = [
         Line(row.id, row.done_at or row.created_at, Message.from_payload(row.payload), row.reply_id)
         for row in tx.all(ours.limit(_ROWS_SHOWN))
     ]
-    # Words written before this browser's oldest message belong to another phone's chat.
     begins = max(lines[-1].at if lines else tx.now, tx.now - KEEP_WEB_CHAT)
     theirs = (
         select(PatientMessage)
-        .filter_by(patient_id=patient.id, author=None)
+        .filter_by(patient_id=chat.patient_id, connection_id=chat.id)
         .where(PatientMessage.received_at >= begins)
     )
     lines += [Line(None, row.received_at, Message(row.text)) for row in tx.all(theirs) if row.text]
@@ -119,22 +116,22 @@ def _unread_replies(tx: Tx, lines: list[Line], acted_at: datetime | None) -> dic
     }
 
 
-def _form_question(tx: Tx, patient: Patient) -> str | None:
-    form = assessments.in_progress(tx, patient)
+def _form_question(tx: Tx, chat: Connection) -> str | None:
+    form = assessments.in_progress(tx, chat.patient)
     is_open = form and form.expires_at and form.expires_at > tx.now
     return f"{Action.ANSWER}:{form.id}:{form.current_item}:" if form and is_open else None
 
 
-def _in_chat(patient: Patient) -> dict[str, object]:
-    return {"patient_id": patient.id, "channel": Channel.WEB, "address": patient.address}
+def _in_chat(chat: Connection) -> dict[str, object]:
+    return {"patient_id": chat.patient_id, "channel": Channel.WEB, "address": chat.address}
 
 
-def _waiting_leads(tx: Tx, patient: Patient) -> list[tuple[str, ...]]:
+def _waiting_leads(tx: Tx, chat: Connection) -> list[tuple[str, ...]]:
     """Most pressing first."""
-    if patient.state == PatientState.JOINING:
-        return [tuple(f"{action}:" for action in _JOINING)]
-    prompted = [one for one in assessments.open_for(tx, patient) if one.status == Status.PROMPTED]
-    question = _form_question(tx, patient)
+    if chat.is_joining:
+        return [] if chat.has_declined else [tuple(f"{action}:" for action in _JOINING)]
+    prompted = [one for one in assessments.open_for(tx, chat.patient) if one.status == Status.PROMPTED]
+    question = _form_question(tx, chat)
     return [(question,)] if question else [(f"{Action.START}:{one.id}:",) for one in prompted]
 
 

@@ -1,11 +1,21 @@
 """Every page of the dashboard, in the order in which addresses are matched."""
 
-from web.dashboard.admin import administration, clinicians, destinations, wording
+from web.dashboard.admin import administration, clinicians, destinations, imports, wording
 from web.dashboard.caseload import alerts, exports, first_page, outcomes
-from web.dashboard.patient import enrolment, managing, messages, record, safety, schedules, sheets
+from web.dashboard.patient import (
+    connections,
+    correcting,
+    enrolment,
+    managing,
+    messages,
+    record,
+    safety,
+    schedules,
+    sheets,
+)
 
 _PAGES = (
     *(first_page, alerts, enrolment, record, messages, safety, managing, schedules, sheets, exports),
-    *(outcomes, clinicians, destinations, administration, wording),
+    *(correcting, connections, outcomes, clinicians, destinations, administration, imports, wording),
 )
 ROUTERS = tuple(module.router for module in _PAGES)

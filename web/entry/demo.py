@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, Response
 
+from clinic.people import connections
 from db.models import Clinician, Patient
 from web.visits import sessions
 from web.visits.visit import Anyone
@@ -17,7 +18,7 @@ def router(clinician_id: int, patient_id: int) -> APIRouter:
             if clinician and not sessions.staff_token(tx, visit):
                 sessions.sign_in(tx, visit, clinician)
             if patient and not sessions.chat_token(tx, visit):
-                sessions.connect(tx, visit, patient)
+                sessions.connect(tx, visit, connections.of(tx, patient)[0])
         return visit.page("demo.html", code=patient.code if patient else "")
 
     return routes

@@ -1,23 +1,29 @@
 """Invitations and chat links. Opening one uses nothing up: only the button on its page does."""
 
 import hashlib
+from contextlib import suppress
 
 from fastapi import APIRouter, HTTPException, Response
-from sqlalchemy import update
+from sqlalchemy import func, select, update
 
-from bot.conversation import Incoming, converse
+from bot.conversation import Incoming, converse, identity
 from bot.telegram import bot_identity
 from care.core import audit, tokens
+from care.core.errors import CareError
 from care.core.transactions import Tx
-from clinic.people import patients
+from care.messaging import addresses
+from clinic.people import connections
 from clinic.people.invitations import Invitation
-from db.models import Channel, Clinician, Medium, Patient, PatientState, Token, TokenKind
+from db.models import Channel, Clinician, Connection, Medium, Patient, Token, TokenKind
+from locales.phrase import Phrase
+from locales.phrases import patient as say
 from web.visits import error_pages, sessions
 from web.visits.visit import Anyone, Visit
 
 router = APIRouter()
 
 _INVITATIONS = (TokenKind.PATIENT_INVITATION, TokenKind.CLINICIAN_INVITATION)
+_OF_A_PATIENT = (TokenKind.PATIENT_INVITATION, TokenKind.CHAT_LINK)
 _USED_IN_A_BROWSER = "used in a browser"
 
 
@@ -32,7 +38,7 @@ def invitation(visit: Anyone, secret: str) -> Response:
         if token and token.label is None and (clinician := tx.get(Clinician, token.clinician_id)):
             visit.language = clinician.language
             return visit.page("entry/confirm.html", clinician=clinician, telegram=telegram)
-    raise HTTPException(404)
+        return _spent(visit, tx, secret)
 
 
 @router.post("/join/{secret}")
@@ -44,14 +50,16 @@ def join(visit: Anyone, secret: str) -> Response:
             _use_for_signing_in(visit, tx, token)
             sessions.sign_in(tx, visit, clinician)
             return visit.redirect(f"/clinicians/{clinician.id}")
+        if visit.field("instead"):
+            return _instead_of_connecting(visit, tx, secret)
         if token:
             language = visit.browser_language
             converse(tx, Incoming(Channel.WEB, address, Medium.TEXT, f"/start {secret}", language=language))
         # After a double tap the invitation is gone, but the same browser arrives at the same address.
-        patient = patients.at(tx, Channel.WEB, address)
-        if patient is None or patient.state != PatientState.JOINING:
+        newcomer = next((one for one in connections.at(tx, Channel.WEB, address) if one.is_joining), None)
+        if newcomer is None:
             raise HTTPException(404)
-        sessions.connect(tx, visit, patient)
+        sessions.connect(tx, visit, newcomer)
         return visit.redirect("/chat")
 
 
@@ -59,13 +67,10 @@ def join(visit: Anyone, secret: str) -> Response:
 def chat_link(visit: Anyone, secret: str) -> Response:
     visit.protect_visitor()
     with visit.clinic.read() as tx:
-        connected = sessions.patient_of(tx, sessions.chat_token(tx, visit))
-        linked = sessions.patient_of(tx, visit.link(tx, secret, TokenKind.CHAT_LINK))
-        if connected and linked in (None, connected):
-            return visit.redirect("/chat")
-        if linked:
-            return _ask_to_connect(visit, tx, linked, None)
-    raise HTTPException(404)
+        chat = _chat_behind(tx, visit.link(tx, secret, TokenKind.CHAT_LINK))
+        if chat is None or _is_open_here(visit, tx, chat):
+            return _spent(visit, tx, secret)
+        return _ask_to_connect(visit, tx, chat.patient, None)
 
 
 @router.post("/open/{secret}")
@@ -73,18 +78,89 @@ def open_chat(visit: Anyone, secret: str) -> Response:
     visit.protect_visitor()
     with visit.clinic.write("the patient") as tx:
         token = visit.link(tx, secret, TokenKind.CHAT_LINK)
-        patient = sessions.patient_of(tx, token)
-        if not (token and patient and tokens.use(tx, token)):
-            raise HTTPException(404)
-        sessions.connect(tx, visit, patient)
-        audit.record(tx, "connect browser", patient)
+        if visit.field("instead"):
+            return _instead_of_connecting(visit, tx, secret)
+        if token:
+            tx.lock(tx.session.get_one(Patient, token.patient_id))
+        if not (token and (chat := _chat_behind(tx, token)) and tokens.use(tx, token)):
+            return _spent(visit, tx, secret)
+        sessions.connect(tx, visit, chat, is_from_link=True)
+        audit.record(tx, "connect browser", chat.patient)
         return visit.redirect("/chat")
 
 
-def _ask_to_connect(visit: Visit, tx: Tx, patient: Patient, telegram: str | None) -> Response:
-    visit.language = patient.language or visit.browser_language
+@router.post("/chat/link")
+def ask_for_link(visit: Anyone) -> Response:
+    """It answers the same whether or not anyone has that address."""
+    visit.protect_visitor()
+    visit.language = visit.browser_language
+    with visit.clinic.write("the patient") as tx, suppress(CareError):
+        if not visit.site.link_requests.admit(visit.client, tx.now):
+            raise HTTPException(429)
+        if "://" not in (address := addresses.tidied(visit.field("address"))):
+            for patient in tx.all(select(Patient).where(func.lower(Patient.notify_url) == address.lower())):
+                connections.send_link(tx, patient)
+    with visit.clinic.read() as tx:
+        return _say(visit, tx, say.WEB_LINK_SENT)
+
+
+def _chat_behind(tx: Tx, token: Token | None) -> Connection | None:
+    """The browser chat that a link was made for, if that is still live."""
+    if token is None or (patient := tx.get(Patient, token.patient_id)) is None:
+        return None
+    chat = connections.live(tx, patient)
+    is_its_own = chat and (token.kind == TokenKind.CHAT_LINK or token.connection_id == chat.id)
+    return chat if chat and is_its_own and chat.channel == Channel.WEB else None
+
+
+def _is_open_here(visit: Visit, tx: Tx, chat: Connection) -> bool:
+    return sessions.connection_of(tx, sessions.chat_token(tx, visit)) is chat
+
+
+def _spent(visit: Visit, tx: Tx, secret: str) -> Response:
+    """It leads to its owner's chat, or to none."""
+    token = tokens.trace(tx, secret, *_OF_A_PATIENT)
+    chat = _chat_behind(tx, token) or sessions.connection_of(tx, token)
+    if chat and not chat.ended_at and _is_open_here(visit, tx, chat):
+        return visit.redirect("/chat")
+    if not (chat and chat.is_live and connections.can_send_link(chat.patient)):
+        raise HTTPException(404)
+    visit.language = error_pages.language_of(visit, chat)
+    return _say(visit, tx, say.WEB_LINK_SPENT, chat.patient, status=404, offers_link=True)
+
+
+def _instead_of_connecting(visit: Visit, tx: Tx, secret: str) -> Response:
+    """They ask for a new link, or say that this one is not theirs."""
+    token = tokens.trace(tx, secret, *_OF_A_PATIENT)
+    if token is None or (patient := tx.get(Patient, token.patient_id)) is None:
+        raise HTTPException(404)
+    tx.actor, visit.language = "the patient", tx.lock(patient).language or visit.browser_language
+    chat = _chat_behind(tx, token)
+    if visit.field("instead") == "link" and chat:
+        connections.send_link(tx, patient)
+        return _say(visit, tx, say.WEB_LINK_SENT, patient)
+    if visit.field("instead") != "not-me" or not tokens.is_alive(tx, token):
+        raise HTTPException(404)
+    if chat:
+        connections.disown(tx, chat)
+    else:
+        connections.disown_invitation(tx, patient)
+    return _say(visit, tx, say.NOT_ME_DONE, patient)
+
+
+def _say(
+    visit: Visit, tx: Tx, phrase: Phrase, patient: Patient | None = None, status: int = 200, **more: bool
+) -> Response:
     numbers = error_pages.help_for(visit, tx, patient, visit.language)
-    return visit.page("chat/connect.html", help=numbers, telegram=telegram)
+    return visit.page("chat/problem.html", status, phrase=phrase, help=numbers, own_chat=None, **more)
+
+
+def _ask_to_connect(visit: Visit, tx: Tx, patient: Patient, telegram: str | None) -> Response:
+    language = visit.language = patient.language or visit.browser_language
+    numbers = error_pages.help_for(visit, tx, patient, language)
+    return visit.page(
+        "chat/connect.html", help=numbers, telegram=telegram, whose=identity.lines_for(tx, patient, language)
+    )
 
 
 def _use_for_signing_in(visit: Visit, tx: Tx, token: Token) -> None:

@@ -1,4 +1,36 @@
-// The chat works without this. It adds reading aloud and a kept draft, to each page that sending.js brings in.
+// The chat works without this. It adds reading aloud and a kept draft, and holds what has not been sent.
+
+const STORED = "moodline-unsent";
+
+function storedUnsent() {
+  try {
+    return JSON.parse(localStorage.getItem(STORED) ?? "[]");
+  } catch {
+    return [];
+  }
+}
+
+function storeUnsent(entries) {
+  try {
+    if (entries.length) localStorage.setItem(STORED, JSON.stringify(entries));
+    else localStorage.removeItem(STORED);
+  } catch {
+    // Storage is off or full. This page still holds it.
+  }
+}
+
+// What waited offline in a session that has ended since. It counts as no answer, but a sign of danger still alerts.
+async function sendLeftovers() {
+  const own = document.querySelector(".latest") && document.querySelector("[name=page]").value;
+  for (const entry of storedUnsent().filter((one) => one.session !== own)) {
+    if (entry.mayBeDanger) {
+      const address = document.body.dataset.chat;
+      const response = await fetch(address, { method: "POST", body: new URLSearchParams(entry.fields) }).catch(() => null);
+      if (!response?.url.endsWith(address) || response.status >= 500 || response.status === 429) return;
+    }
+    storeUnsent(storedUnsent().filter((one) => one.fields !== entry.fields));
+  }
+}
 
 function offerReading(button) {
   const question = button.closest("[lang]");
@@ -22,7 +54,7 @@ function keepDraft(box) {
   const key = `draft:${box.form.csrf.value}`;
   box.value ||= sessionStorage.getItem(key) ?? "";
   box.addEventListener("input", () => sessionStorage.setItem(key, box.value));
-  box.form.addEventListener("reset", () => sessionStorage.removeItem(key));
+  for (const event of ["reset", "submit"]) box.form.addEventListener(event, () => sessionStorage.removeItem(key));
 }
 
 function enhance() {
@@ -43,3 +75,4 @@ document.addEventListener("click", (event) => {
 });
 document.addEventListener("chat-shown", enhance);
 enhance();
+sendLeftovers();

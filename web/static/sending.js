@@ -5,31 +5,17 @@ const POLL_MS = 3000;
 const SLOW_MS = 2000; // After this long, the patient is told that it has not arrived.
 const GIVE_UP_MS = 10000;
 const SETTLE_MS = 600; // A tap this soon was meant for the question before. chat.css holds the same time.
-const STORED = "moodline-unsent";
 
 const latest = () => document.querySelector(".latest");
 const composer = () => document.querySelector(".composer");
 const chatAddress = composer().action;
-const session = composer().csrf.value;
-let unsent = recall();
+const session = composer().elements.page.value;
+// It outlives a closed tab. chat.js sends what other sessions have left.
+let unsent = storedUnsent().filter((one) => one.session === session);
 let isSending = false;
 
-// It outlives a closed tab. Only the session that wrote it may send it.
-function recall() {
-  try {
-    return JSON.parse(localStorage.getItem(STORED) ?? "[]").filter((one) => one.session === session);
-  } catch {
-    return [];
-  }
-}
-
 function remember() {
-  try {
-    if (unsent.length) localStorage.setItem(STORED, JSON.stringify(unsent));
-    else localStorage.removeItem(STORED);
-  } catch {
-    // Storage is off or full. This page still holds it.
-  }
+  storeUnsent([...storedUnsent().filter((one) => one.session !== session), ...unsent]);
 }
 
 function reveal(template, id) {
@@ -97,15 +83,18 @@ async function lookForNews() {
   const isBusy = () => !latest() || unsent.length || document.hidden || composer().text.value || document.querySelector("header > [open]");
   if (isBusy()) return;
   const response = await fetch(latest().dataset.poll).catch(() => null);
-  if (!response?.ok || (await response.text()) === latest()?.dataset.version) return;
+  const hasEnded = response?.status === 401;
+  if (!hasEnded && (!response?.ok || (await response.text()) === latest()?.dataset.version)) return;
   const seen = latest();
   const page = await load().catch(() => null);
-  if (page && !isBusy() && seen === latest()) show(page);
+  // In a shared browser, the cookie can be someone else's by now.
+  const isOwn = page?.querySelector("[name=page]")?.value === session;
+  if (isOwn && !isBusy() && seen === latest()) show(page);
 }
 
 function take(event) {
   const { target: form, submitter: button } = event;
-  if (form.action !== chatAddress) return;
+  if (form.action !== chatAddress || !latest()) return;
   event.preventDefault();
   if (button?.ariaDisabled === "true") return;
   const fields = new URLSearchParams(new FormData(form));

@@ -8,7 +8,8 @@ from starlette.exceptions import HTTPException
 from care.core.transactions import Tx
 from care.messaging.messages import lines
 from care.safety import crisis
-from db.models import Patient
+from clinic.people import connections
+from db.models import Connection, Patient
 from locales.crisis import shipped_lines
 from locales.phrases import patient as say
 from web.visits import sessions
@@ -31,17 +32,29 @@ def handle(request: Request, error: Exception) -> Response:
 
 def page(request: Request, status: int) -> Response:
     visit = Visit(request)
-    visit.language, numbers = _language_and_help(visit)
+    visit.language, numbers, own_chat = _language_and_help(visit)
     path = request.url.path
     if path.startswith(_FOR_CLINICIANS) or (visit.cookie(STAFF) and not path.startswith(_FOR_PATIENTS)):
         response = visit.page("entry/problem.html", status, status=status, help=numbers)
     else:
         phrase = {401: say.WEB_NOT_CONNECTED, 404: say.WEB_LINK_GONE}.get(status, say.WEB_TRY_AGAIN)
-        has_chat = bool(visit.cookie(CHAT)) and status != 401
-        response = visit.page("chat/problem.html", status, phrase=phrase, help=numbers, has_chat=has_chat)
+        visit.expect_visitor()
+        response = visit.page(
+            "chat/problem.html",
+            status,
+            phrase=phrase,
+            help=numbers,
+            own_chat=None if status == 401 else own_chat,
+            asks_address=status in (401, 404),
+        )
     if status == 429:
         response.headers["Retry-After"] = str(visit.site.wrong_secrets.window.seconds)
     return response
+
+
+def language_of(visit: Visit, connection: Connection | None) -> str:
+    chosen = connection and (None if connection.is_live else connection.language)
+    return chosen or (connection and connection.patient.language) or visit.browser_language
 
 
 def help_for(visit: Visit, tx: Tx, patient: Patient | None, language: str) -> str:
@@ -51,13 +64,19 @@ def help_for(visit: Visit, tx: Tx, patient: Patient | None, language: str) -> st
     return text
 
 
-def _language_and_help(visit: Visit) -> tuple[str, str]:
+def _language_and_help(visit: Visit) -> tuple[str, str, str | None]:
+    """And whose chat this browser has open, if any. It may not be the reader's."""
     with suppress(Exception), visit.clinic.read() as tx:  # The database may be what failed.
-        patient = sessions.patient_of(tx, sessions.chat_token(tx, visit))
-        language = (patient and patient.language) or visit.browser_language
-        return language, help_for(visit, tx, patient, language)
+        connection = sessions.connection_of(tx, sessions.chat_token(tx, visit))
+        patient, language = connection.patient if connection else None, language_of(visit, connection)
+        return (
+            language,
+            help_for(visit, tx, patient, language),
+            connections.whose(patient, language) if patient else None,
+        )
     language = visit.browser_language
-    return language, visit.site.last_help.get(language) or _help_from_settings(visit, language)
+    numbers = visit.site.last_help.get(language) or _help_from_settings(visit, language)
+    return language, numbers, "" if visit.cookie(CHAT) else None
 
 
 def _help_from_settings(visit: Visit, language: str) -> str:

@@ -12,7 +12,7 @@ from web.visits.visit import Visit
 def draw(
     visit: Visit, tx: Tx, patient: Patient, plan: SafetyPlan | None = None, back: str | None = None
 ) -> Response:
-    if (plan := plan or plans.for_their_chat(tx, patient)) is None:
+    if (plan := plan or plans.current(tx, patient)) is None:
         raise HTTPException(404)
     language = visit.language = patient.language or visit.language
     return visit.page(

@@ -1,13 +1,15 @@
 """A browser's session, as a clinician or as a patient, and the forms that it has lately sent."""
 
 import hashlib
+import hmac
 import json
 from datetime import datetime
 from typing import Any
 
+from bot.conversation.numbers import as_number
 from care.core import audit, tokens
 from care.core.transactions import Tx
-from db.models import Channel, Clinician, Patient, Token, TokenKind
+from db.models import Clinician, Connection, Token, TokenKind
 from web.visits.visit import CHAT, STAFF, Visit
 
 _FORMS_REMEMBERED = 40
@@ -19,8 +21,9 @@ def sign_in(tx: Tx, visit: Visit, clinician: Clinician) -> None:
     audit.record(tx, "sign in")
 
 
-def connect(tx: Tx, visit: Visit, patient: Patient) -> None:
-    _replace(tx, visit, CHAT, TokenKind.CHAT_SESSION, patient_id=patient.id)
+def connect(tx: Tx, visit: Visit, connection: Connection, is_from_link: bool = False) -> None:
+    owner = {"patient_id": connection.patient_id, "connection_id": connection.id}
+    _replace(tx, visit, CHAT, TokenKind.CHAT_SESSION, is_from_link=is_from_link, **owner)
 
 
 def staff_token(tx: Tx, visit: Visit) -> Token | None:
@@ -31,9 +34,29 @@ def chat_token(tx: Tx, visit: Visit) -> Token | None:
     return tokens.find(tx, visit.cookie(CHAT), TokenKind.CHAT_SESSION)
 
 
-def patient_of(tx: Tx, token: Token | None) -> Patient | None:
-    patient = tx.get(Patient, token.patient_id) if token else None
-    return patient if patient and patient.channel == Channel.WEB else None
+def former_chat_token(tx: Tx, visit: Visit) -> Token | None:
+    return tokens.trace(tx, visit.cookie(CHAT), TokenKind.CHAT_SESSION)
+
+
+def connection_of(tx: Tx, token: Token | None) -> Connection | None:
+    return tx.get(Connection, token.connection_id) if token else None
+
+
+def seal(token: Token) -> str:
+    """Each form of the chat says whose page it is on, as the cookie can be lost or be someone else's by then."""
+    return f"{token.id}.{hmac.new(token.digest.encode(), b'page', 'sha256').hexdigest()[:32]}"
+
+
+def sealed_token(tx: Tx, visit: Visit) -> Token | None:
+    """It lets nobody in. It serves only to pass on a sign of danger."""
+    given = visit.field("page")
+    token = tx.get(Token, as_number(given.partition(".")[0]))
+    is_right = (
+        token
+        and token.kind == TokenKind.CHAT_SESSION
+        and hmac.compare_digest(given.encode(), seal(token).encode())
+    )
+    return token if is_right else None
 
 
 def prolong_chat(tx: Tx, visit: Visit, token: Token) -> None:

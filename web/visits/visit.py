@@ -80,10 +80,14 @@ class Visit:
 
     def protect_visitor(self) -> str:
         """Before there is a session. It also shows that cookies work, before a link is used up for one."""
-        key = self.cookie(VISITOR) or secrets.token_hex(16)
-        self.set_cookie(VISITOR, key)
-        self.protect(key)
+        self.protect(key := self.expect_visitor())
         return key
+
+    def expect_visitor(self) -> str:
+        """For a page whose forms go to a route that calls `protect_visitor`."""
+        self._key = self.cookie(VISITOR) or secrets.token_hex(16)
+        self.set_cookie(VISITOR, self._key)
+        return self._key
 
     def link(self, tx: Tx, secret: str, *kinds: TokenKind) -> Token | None:
         """Someone who keeps guessing must wait, but an alert's own link always opens."""

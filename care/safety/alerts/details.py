@@ -10,7 +10,7 @@ from care.catalog import definitions, wordings
 from care.core.transactions import Tx
 from care.safety import crisis, plans
 from care.safety.safety_questions import QUESTIONS
-from db.models import Alert, AlertEvent, Assessment, Cause, Patient, Step, Urgency
+from db.models import Alert, AlertEvent, Assessment, Cause, Connection, Ending, Patient, Status, Step, Urgency
 from locales import dates
 from locales.phrases import clinician as say
 
@@ -36,35 +36,46 @@ class Background(NamedTuple):
 def entry(tx: Tx, event: AlertEvent, language: str) -> Entry:
     if event.kind == Cause.SAFETY_ANSWER and event.item:
         meaning = "skipped" if event.value is None else QUESTIONS[event.item].options[event.value].meaning
-        return Entry(
-            event.at, say.SAFETY_ANSWERS[event.item](language, answer=say.SAID[meaning](language)), None
-        )
-    text = cause_text(tx, event, language)
+        text = say.SAFETY_ANSWERS[event.item](language, answer=say.SAID[meaning](language))
+        return Entry(event.at, _with_source(tx, event, text, language), None)
+    text = _cause_text(tx, event, language)
     if event.kind == Cause.DANGER_WORDS and event.detail is None:
         text = f"{text} {say.WORDS_NOT_KEPT(language)}"
     if event.item in QUESTIONS:
         text = f"{text} {say.UNDER_QUESTION(language, question=QUESTIONS[event.item].text(language))}"
-    return Entry(event.at, text, event.detail or _option_words(tx, event, language))
+    return Entry(
+        event.at, _with_source(tx, event, text, language), event.detail or _option_words(tx, event, language)
+    )
 
 
 def bare_text(tx: Tx, event: AlertEvent, language: str) -> str:
     """For e-mail, SMS and groups: that the patient wrote, and nothing of what about."""
-    return (
-        say.CAUSES[Cause.TEXT](language)
-        if event.kind == Cause.DANGER_WORDS
-        else cause_text(tx, event, language)
-    )
+    is_private = event.kind == Cause.DANGER_WORDS
+    text = say.CAUSES[Cause.TEXT](language) if is_private else _cause_text(tx, event, language)
+    return _with_source(tx, event, text, language)
 
 
-def cause_text(tx: Tx, event: AlertEvent, language: str) -> str:
-    assessment = tx.get(Assessment, event.assessment_id)
-    if assessment is None or event.item is None:
-        return say.CAUSES[event.kind](language, value=event.value)
-    instrument = definitions.instrument_of(tx, assessment)
-    maximum = max(instrument.item(event.item).options)
+def _cause_text(tx: Tx, event: AlertEvent, language: str) -> str:
+    name, maximum = say.UNNAMED_FORM(language), "?"  # After a restore or an erasure, the form can be gone.
+    if event.item and (assessment := tx.get(Assessment, event.assessment_id)):
+        instrument = definitions.instrument_of(tx, assessment)
+        name, maximum = instrument.name, str(max(instrument.item(event.item).options))
     return say.CAUSES[event.kind](
-        language, instrument=instrument.name, item=event.item, value=event.value, maximum=maximum
+        language, instrument=name, item=event.item, value=event.value, maximum=maximum
     )
+
+
+def _with_source(tx: Tx, event: AlertEvent, text: str, language: str) -> str:
+    if (connection := tx.get(Connection, event.connection_id)) is None:
+        return text
+    if connection.ending == Ending.NOT_ME and connection.ended_at and event.at >= connection.ended_at:
+        source = "not-me"
+    else:
+        has_agreed = connection.agreed_at and connection.agreed_at <= event.at
+        source = (
+            "old" if has_agreed or (connection.ended_at and connection.ended_at <= event.at) else "joining"
+        )
+    return f"{text} {say.FROM_OUTSIDE[source](language)}"
 
 
 def background(
@@ -158,7 +169,9 @@ def _earlier_answers(
     tx: Tx, patient: Patient, but_for: Collection[int | None], zone: str, language: str
 ) -> list[str]:
     answered = Assessment.started_at.is_not(None) | Assessment.completed_at.is_not(None)
-    theirs = select(Assessment).where(Assessment.patient_id == patient.id, answered)
+    theirs = select(Assessment).where(
+        Assessment.patient_id == patient.id, answered, Assessment.status != Status.VOID
+    )
     found = [
         say.EARLIER_ANSWER(
             language,

@@ -1,12 +1,11 @@
 """Raising an alert, or joining one that still waits for a person."""
 
-from datetime import datetime, time, timedelta
+from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, exists, func, select
+from sqlalchemy import ColumnElement, exists, select
 
 from care.core import audit
-from care.core.clock import zone_of
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging import destinations
@@ -80,7 +79,7 @@ def for_answer(tx: Tx, assessment: Assessment, item: Item, value: int | None, be
         return True
     if value != before and (alert := _about(tx, assessment, item)):
         add_to(tx, alert, Cause.CHANGED, **facts)
-    if SUICIDAL_IDEATION not in assessment.flags and not _has_later_thoughts(tx, assessment):
+    if SUICIDAL_IDEATION not in assessment.flags:
         patient.last_answers_suicidal = False
     return False
 
@@ -96,14 +95,20 @@ def for_late_answer(tx: Tx, assessment: Assessment, item: Item, value: int) -> b
     return True
 
 
-def for_call(tx: Tx, patient: Patient) -> None:
-    if not _just_happened(tx, patient, Cause.CALL, {}):
-        raise_alert(tx, patient, AlertKind.SUICIDAL_IDEATION, Urgency.URGENT, Cause.CALL)
+def for_stray_answer(tx: Tx, patient: Patient, level: str, cause: Cause, **facts: Any) -> None:
+    """A suicide answer that belongs to no form of theirs, or comes from a chat that may change nothing."""
+    if not _just_happened(tx, patient, cause, facts):
+        raise_alert(tx, patient, AlertKind.SUICIDAL_IDEATION, Urgency(level), cause, **facts)
 
 
-def for_safety_answer(tx: Tx, patient: Patient, question: str, value: int | None) -> bool:
+def for_call(tx: Tx, patient: Patient, **source: Any) -> None:
+    if not _just_happened(tx, patient, Cause.CALL, source):
+        raise_alert(tx, patient, AlertKind.SUICIDAL_IDEATION, Urgency.URGENT, Cause.CALL, **source)
+
+
+def for_safety_answer(tx: Tx, patient: Patient, question: str, value: int | None, **source: Any) -> bool:
     """It joins the alert of the suicide answer. False for a second tap on the same answer."""
-    facts: dict[str, Any] = {"item": question, "value": value}
+    facts: dict[str, Any] = {"item": question, "value": value, **source}
     if _just_happened(tx, patient, Cause.SAFETY_ANSWER, facts, even_if_taken=True):
         return False
     is_urgent = safety_questions.is_urgent(value)
@@ -121,14 +126,16 @@ def for_safety_answer(tx: Tx, patient: Patient, question: str, value: int | None
     return True
 
 
-def for_need_of_help(tx: Tx, patient: Patient, alert: Alert | None) -> None:
+def for_need_of_help(tx: Tx, patient: Patient, alert: Alert | None, **source: Any) -> None:
     """`alert` is that of the message which they were asked about, if it raised one."""
-    if _just_happened(tx, patient, Cause.NEED_HELP, {}):
+    if _just_happened(tx, patient, Cause.NEED_HELP, source):
         return
     if alert:
-        add_to(tx, alert, Cause.NEED_HELP, is_urgent=True)
+        add_to(tx, alert, Cause.NEED_HELP, is_urgent=True, **source)
     else:
-        raise_alert(tx, patient, AlertKind.MESSAGE, Urgency.URGENT, Cause.NEED_HELP, about_suicide=True)
+        raise_alert(
+            tx, patient, AlertKind.MESSAGE, Urgency.URGENT, Cause.NEED_HELP, about_suicide=True, **source
+        )
 
 
 def for_lost_watch(tx: Tx, patient: Patient) -> None:
@@ -170,24 +177,6 @@ def _raise_for_thoughts(
     _flag(assessment, SUICIDAL_IDEATION)
     assessment.patient.last_answers_suicidal = True
     raise_alert(tx, assessment.patient, AlertKind.SUICIDAL_IDEATION, urgency, cause, **facts)
-
-
-def _has_later_thoughts(tx: Tx, assessment: Assessment) -> bool:
-    """A sheet that is typed in has only a day, so it says nothing of that day's other answers, or of later ones."""
-    patient = assessment.patient
-    if assessment.completed_at is None or not patient.last_answers_suicidal:
-        return False
-    zone = zone_of(patient)
-    day_begins = datetime.combine(assessment.completed_at.astimezone(zone).date(), time(), zone)
-    since = func.coalesce(Assessment.completed_at, Assessment.started_at) >= day_begins
-    later = select(Assessment.flags).where(Assessment.patient_id == patient.id, since)
-    tapped = history.of_patient(patient, Cause.ANSWER, Cause.LATE_ANSWER).where(AlertEvent.at >= day_begins)
-    in_the_chat = tapped.join(Assessment, Assessment.id == AlertEvent.assessment_id).where(
-        Assessment.started_at.is_not(None)
-    )
-    return any(SUICIDAL_IDEATION in flags for flags in tx.session.scalars(later)) or bool(
-        tx.first(in_the_chat)
-    )
 
 
 def _flag(assessment: Assessment, flag: str) -> None:

@@ -52,12 +52,12 @@ def show(instrument: InstrumentId, as_json: JsonFlag = False) -> None:
     """Show an instrument's items, scoring rule, bands and thresholds."""
     from dataclasses import asdict
 
-    from care.catalog import definitions
+    from care.catalog import definitions, thresholds
     from cli import wiring
 
     with wiring.reading() as tx:
         shown = definitions.instrument(tx, instrument)
-        described = _summary(tx, shown) | {"thresholds": asdict(definitions.thresholds(tx, shown))}
+        described = _summary(tx, shown) | {"thresholds": asdict(thresholds.current(tx, shown))}
     if as_json:
         print_json(
             described

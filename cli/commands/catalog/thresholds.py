@@ -30,10 +30,11 @@ def thresholds(
     reset: Annotated[bool, typer.Option("--reset", help="Go back to the published ones.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Show or change an instrument's outcome thresholds. A change applies to later results."""
+    """Show or change an instrument's outcome thresholds. A change applies to results dated from now on."""
     from dataclasses import asdict
 
     from care.catalog import definitions
+    from care.catalog import thresholds as own
     from cli import wiring
 
     given = {
@@ -46,10 +47,10 @@ def thresholds(
     with wiring.transaction() as tx:
         measured = definitions.instrument(tx, instrument)
         if reset:
-            definitions.set_thresholds(tx, measured, None)
+            own.change(tx, measured, None)
         if changes:
-            definitions.set_thresholds(tx, measured, changes)
-        current = asdict(definitions.thresholds(tx, measured))
+            own.change(tx, measured, changes)
+        current = asdict(own.current(tx, measured))
     in_use = current | ({"response_fraction": None} if current["remission"] is None else {})
     text = "\n  ".join(_MEANINGS[name].format(value) for name, value in in_use.items() if value is not None)
     report(as_json, current, f"{measured.name}\n  {text or 'No outcome is judged on it.'}")

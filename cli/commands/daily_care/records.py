@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.terminal.arguments import AnyCode, Code
+from cli.terminal.arguments import AnyCode
 from cli.terminal.output import JsonFlag, print_json, print_json_list, print_table, report
 
 if TYPE_CHECKING:
@@ -16,9 +16,6 @@ def register(app: typer.Typer) -> None:
     app.command("results")(list_results)
     app.command("notices")(list_notices)
     app.command("audit")(list_audit)
-    episode = typer.Typer(help="Episodes of treatment.", no_args_is_help=True)
-    episode.command("restart")(restart_episode)
-    app.add_typer(episode, name="episode")
 
 
 def list_results(code: AnyCode = None, as_json: JsonFlag = False) -> None:
@@ -38,6 +35,7 @@ def list_results(code: AnyCode = None, as_json: JsonFlag = False) -> None:
                 return
             rows = [
                 (
+                    one["id"],
                     one["patient"],
                     one["completed_at"] or one["due_at"],
                     one["instrument"] + (f" ({one['recall']})" if one["recall"] != "standard" else ""),
@@ -51,7 +49,7 @@ def list_results(code: AnyCode = None, as_json: JsonFlag = False) -> None:
                 )
                 for one in found
             ]
-    headers = ("Patient", "When", "Instrument", "Status", "Total", "Severity", "Flags", "Wording")
+    headers = ("Id", "Patient", "When", "Instrument", "Status", "Total", "Severity", "Flags", "Wording")
     print_table(headers, rows, "There are no results yet.")
 
 
@@ -88,23 +86,6 @@ def list_audit(code: AnyCode = None, limit: Limit = 100, as_json: JsonFlag = Fal
         print_json(found)
     else:
         print_table(("When", "Who", "What", "Patient", "Detail"), (list(entry.values()) for entry in found))
-
-
-def restart_episode(
-    code: Code,
-    note: Annotated[str | None, typer.Option(help="What changed.")] = None,
-    as_json: JsonFlag = False,
-) -> None:
-    """Treatment has changed: take the next result as the baseline, and count the weeks from today."""
-    from care.treatment import episodes
-    from cli import wiring
-    from clinic.people import patients
-
-    with wiring.transaction() as tx:
-        patient = patients.find(tx, code)
-        episode = episodes.restart(tx, patient, note)
-    described = {"patient": patient.code, "started_at": episode.started_at, "note": episode.note}
-    report(as_json, described, f"{patient.code} has a new episode. The next result is its baseline.")
 
 
 def _read_by_operator(clinic: "Clinic", code: str | None, action: str) -> "Patient | None":

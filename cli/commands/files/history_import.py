@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from cli.terminal.arguments import Yes, confirm, would_ask
 from cli.terminal.output import CommandError, JsonFlag, print_json, print_table, warn
 from cli.terminal.table_options import (
     CodedFromOption,
@@ -46,6 +47,7 @@ def import_results(
     coded_from: CodedFromOption = None,
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
+    yes: Yes = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Add past results, as items or totals, to patients' records. All or none; nobody is alerted."""
@@ -69,6 +71,9 @@ def import_results(
             baselines_moved = past_results.baselines_moved(tx, found.new)
         for note in history.notes:
             warn(note)
+        if baselines_moved and not dry_run and would_ask(yes):
+            named = ", ".join(baselines_moved[:20]) + ("…" if baselines_moved[20:] else "")
+            confirm(f"An older result would become the baseline of {named}. Go on?")
         if not dry_run:
             found = importing.import_history(clinic, wiring.operator(), history, checked)
     summary = {
@@ -113,6 +118,8 @@ def _print_summary(summary: dict[str, Any]) -> None:
 
     done = "Dry run: nothing was changed. This would import" if summary["dry_run"] else "Imported"
     print(f"{done} {counted('imported', 'result')} for {counted('patients', 'patient')}.")
+    if summary["imported"] and not summary["dry_run"]:
+        print("To take it back, see moodline imports list.")
     if summary["already_there"]:
         print(f"Already in the records: {summary['already_there']:,}.")
     if summary["incomplete"]:

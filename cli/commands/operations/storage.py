@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cli.commands.operations import restore
 from cli.terminal.output import CommandError, JsonFlag, report, warn
 
 if TYPE_CHECKING:
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 
 def register(app: typer.Typer) -> None:
     app.command()(backup)
-    app.command()(restore)
+    app.command()(restore.restore)
     group = typer.Typer(help="Move the clinic to PostgreSQL.", no_args_is_help=True)
     group.command()(copy)
     app.add_typer(group, name="db")
@@ -36,38 +37,6 @@ def backup(
         {"file": str(file), "bytes": file.stat().st_size, "key_file": str(settings.key_file)},
         f"The backup {file} is written and checked.\n"
         f"Only the key in {settings.key_file} opens it. Keep a copy of that key, apart from the backups.",
-    )
-
-
-def restore(
-    file: Annotated[Path, typer.Argument(help="A file that moodline backup made.")], as_json: JsonFlag = False
-) -> None:
-    """Put a backup in place of the database, which is kept. Stop the server first."""
-    from care.core import audit
-    from cli import wiring
-    from cli.server.lock import without_server
-    from cli.settings import load_settings
-    from db import backups
-    from db.postgres import open_postgres
-
-    settings, file, kept = load_settings(), file.expanduser().absolute(), None
-    if settings.database_url:
-        with closing(open_postgres(settings.database_url.get_secret_value())) as database:
-            backups.restore_shared(file, settings.home, settings.key_file, database)
-    else:
-        with without_server(settings.home, "Nothing was changed."):
-            kept = backups.restore_embedded(file, settings.home, settings.key_file, wiring.clock())
-    with wiring.transaction() as tx:
-        audit.record(tx, "restore backup")
-    report(
-        as_json,
-        {"restored": str(file), "replaced": kept and str(kept)},
-        f"{file} is restored. What happened after it was made is not in it, erasures included."
-        + (
-            f"\nThe database that it replaces is kept as {kept}. Delete that when you are sure."
-            if kept
-            else ""
-        ),
     )
 
 

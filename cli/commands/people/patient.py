@@ -25,10 +25,10 @@ Quiet = Annotated[str | None, typer.Option(help="Quiet hours, such as 22:00-08:0
 
 
 def register(app: typer.Typer) -> None:
-    from cli.commands.people import patient_records
+    from cli.commands.people import patient_connections, patient_records
 
     group = typer.Typer(help="Invite and manage patients.", no_args_is_help=True)
-    for command in (add, invite, edit, *patient_records.COMMANDS):
+    for command in (add, invite, edit, *patient_connections.COMMANDS, *patient_records.COMMANDS):
         group.command()(command)
     group.command("import")(import_roster)
     group.command("list")(list_patients)
@@ -78,6 +78,15 @@ def invite(code: Code, as_json: JsonFlag = False) -> None:
         username = wiring.bot_username(clinic)
         with clinic.write(wiring.operator()) as tx:
             patient = tx.lock(patients.find(tx, code))
+            if patient.state == "discharged":
+                warn(
+                    "Their next result begins a new episode. To go on with the last one: moodline episode undo"
+                )
+            elif patient.address:
+                warn(
+                    "Their present chat goes on until the new one agrees. "
+                    "If it is in other hands: moodline patient disconnect"
+                )
             invitation = invitations.for_patient(tx, patient)
     terminal.show(as_json, f"Give {patient.code} this invitation.", invitation, username, code=patient.code)
 
@@ -137,7 +146,7 @@ def list_patients(
     columns = ("code", "clinician", "state", "channel", "language", "timezone", "country", "protocol")
     notes = {
         "watched_since": "on watch",
-        "blocked_at": "blocked the bot",
+        "blocked_at": "cannot be reached",
         "erasure_requested_at": "asks for erasure",
     }
     rows = (

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli.terminal.arguments import Code
+from cli.terminal.arguments import Code, Yes, confirm, would_ask
 from cli.terminal.output import CommandError, JsonFlag, json_text, report
 
 
@@ -76,18 +76,16 @@ def export(
 
 def erase(
     code: Code,
-    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    yes: Yes = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Delete everything that is held about a patient. Refused while an alert is open."""
-    import sys
-
     from care.core import batches
     from cli import wiring
     from clinic.people import erasure, patients
 
-    if not yes and sys.stdin.isatty():
-        typer.confirm(f"Erase everything about {code}? This cannot be undone", abort=True, err=True)
+    if would_ask(yes):
+        confirm(f"Erase everything about {code}? This cannot be undone")
     with wiring.open_clinic() as clinic:
         batches.sweep_all(clinic, wiring.operator())  # The rest of an erasure that was cut short.
         with clinic.read() as tx:

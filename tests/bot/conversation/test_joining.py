@@ -55,7 +55,10 @@ def test_a_zone_can_be_typed_as_a_city(site, api, doctor, typed, zone):
     chat.start(invite(site, "P002", "--language", "en")["start"])
     chat.wait_for("What time is it")
     chat.say(typed)
-    chat.wait_for(is_consent)
+    consent = chat.wait_for(is_consent)
+    assert state_of(site)["timezone"] is None
+    tap_first(chat, consent)
+    chat.wait_for("all set")
     assert state_of(site)["timezone"] == zone
 
 
@@ -175,17 +178,3 @@ def test_stop_before_agreeing_counts_as_declining(site, api, doctor):
     chat.say("/stop")
     chat.wait_for("You will get no questions")
     doctor.wait_for("P002 · declined")
-
-
-def test_on_a_new_phone_nothing_is_answered_before_consent_and_a_no_ends_the_old_yes(site, api, patient):
-    begin(site, patient)
-    phone = api.user()
-    phone.start(site.do("patient", "invite", "P001")["start"])
-    phone.say("3")
-    phone.tap("No, thank you", phone.wait_for(is_consent))
-    site.settle()
-    held = site.do("patient", "export", "P001")
-    assert held["results"][0]["answers"] == {} and held["consents"][0]["withdrawn_at"]
-    phone.wait_for("That is fine")
-    phone.say("/start")
-    phone.wait_for(is_consent)

@@ -201,3 +201,14 @@ def test_an_erasure_does_not_wait_for_a_reader(site, doctor, patient):
         site.do("patient", "erase", "P001", "--yes")
         doctor.say("/patients")
         doctor.wait_for("0 patients")
+
+
+def test_taking_back_an_import_is_finished_after_a_kill(site, doctor, patient, between_steps):
+    site.do(*history())
+    site.stop()
+    with between_steps(2, kill):
+        site.do("imports", "undo", 1, "--reason", "The wrong file")
+    assert {one["status"] for one in site.do("results")} == {"void", "complete"}
+    site.start()
+    site.advance(minutes=1)
+    assert {one["status"] for one in site.do("results")} == {"void"} and rows(Patient)[0].latest_total is None

@@ -80,6 +80,7 @@ def test_whoever_has_only_opened_an_invitation_gets_none_until_they_have_written
     speak_of_suicide(site, patient)
     api.fail("sendMessage", chat_id=patient.id, times=None)
     site.do("reply", "P001", "Please ring", "--by", "Dr Ada")
+    site.do("patient", "disconnect", "P001")
     opener = api.user()
     opener.start(site.do("patient", "invite", "P001")["start"])
     doctor.wait_for("reply not delivered")

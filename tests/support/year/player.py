@@ -13,7 +13,7 @@ from sqlalchemy import func, select
 from bot.conversation import Incoming, converse
 from care.core.policy import Policy
 from care.core.transactions import Clinic
-from care.treatment import episodes
+from care.treatment import restarts
 from cli.server.due_work import JOBS
 from clinic.people import clinicians, invitations, patients
 from db.embedded import open_embedded
@@ -175,7 +175,7 @@ class Player:
 
     def _pick_up(self, tx, visit, person):
         if visit.action == "new-episode":
-            episodes.restart(tx, patients.find(tx, person.code))
+            restarts.restart(tx, patients.find(tx, person.code))
         if visit.action != "join":
             return person.code, self._phones[person.code].pick_up(visit)
         details = {

@@ -130,13 +130,6 @@ def test_a_prompts_link_connects_another_browser_once(site, ada):
     assert phone.get(link).path == "/chat"
 
 
-def test_a_new_invitation_cuts_the_old_browser_off_and_hides_its_chat(site, phone):
-    phone.get("/chat").press("Send", text="From the old phone")
-    page = Browser(site.server.url).get(site.do("patient", "invite", "P001")["web"]).press("Continue")
-    assert "From the old phone" not in page
-    assert phone.get("/chat").status == 401 and "tel:988" in phone.get("/chat").links
-
-
 def test_a_fault_in_the_conversation_alerts_and_offers_help(site, phone, monkeypatch):
     page = pages.begin(site, phone)
     monkeypatch.setattr("bot.conversation.forms.answer", lambda *_: 1 / 0)

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from tests.support import pages
 from tests.support.chromium import PHONE, chat_of, check, press
 from tests.support.danger import alerts
+from tests.support.site import eventually
 
 pytestmark = pytest.mark.long
 
@@ -110,3 +111,24 @@ def test_a_reply_under_a_crisis_message_is_brought_into_view(site, window, phone
     if not has_scripts:
         page.goto("/chat")
     expect(page.get_by_text("I am ringing you now.")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("closes_the_tab", [False, True])
+def test_an_answer_that_waited_offline_alerts_though_the_browser_was_cut_off_meanwhile(
+    site, at_question, closes_the_tab
+):
+    page = at_question(9)
+    context = page.context
+    context.set_offline(True)
+    option(page, 3).click()
+    expect(page.get_by_text("Your clinic has not been told yet")).to_be_visible()
+    site.do("patient", "disconnect", "P001")
+    if closes_the_tab:
+        page.close()
+    context.set_offline(False)
+    if closes_the_tab:
+        page = context.new_page()
+        page.goto("/chat")
+    expect(page.get_by_text("no longer connected")).to_be_visible()
+    check(page)
+    assert eventually(lambda: alerts(site)) == [("suicidal-ideation", "urgent")]

@@ -8,7 +8,7 @@ from bot.telegram import bot_identity
 from care.catalog import definitions
 from care.core import tokens
 from care.core.transactions import Tx
-from clinic.people import invitations, patients
+from clinic.people import connections, invitations, patients
 from clinic.people.invitations import Invitation
 from db.models import Clinician, Patient, TokenKind
 from scheduler import prompts, protocols
@@ -52,7 +52,12 @@ def add(staff: SignedIn) -> Response:
 def invitation(staff: SignedIn, patient_id: int) -> Response:
     with staff.clinic.read() as tx:
         patient = staff.own(tx, patient_id, or_as_administrator=True)
-        return staff.page("dashboard/invitation.html", patient=patient, links=kept_links(staff, tx, patient))
+        return staff.page(
+            "dashboard/invitation.html",
+            patient=patient,
+            links=kept_links(staff, tx, patient),
+            ending=connections.code_ending(patient),
+        )
 
 
 @router.post("/{patient_id}/invitation")

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from care.core.errors import CareError
-from care.treatment import episodes
+from care.treatment import episodes, rejudging, restarts
 from clinic.people import access, patients
 from scheduler import schedules
 from web.dashboard.patient.enrolment import DETAILS
@@ -28,6 +28,7 @@ def form(staff: SignedIn, patient_id: int) -> Response:
             patient=patient,
             is_own=is_own,
             quiet=patients.quiet_text(patient),
+            breaks=episodes.breaks(tx, patient, undone_too=True) if is_own else [],
             others=choices.colleagues(tx, but_for=patient.clinician),
         )
 
@@ -47,11 +48,24 @@ def edit(staff: SignedIn, patient_id: int) -> Response:
 @router.post("/episode")
 def restart_episode(staff: SignedIn, patient_id: int) -> Response:
     with staff.submitting() as tx:
-        episodes.restart(tx, staff.own(tx, patient_id), staff.field("note"))
+        patient = staff.own(tx, patient_id)
+        if not staff.is_replay(tx):
+            restarts.restart(tx, patient, staff.field("note"))
         return _done(
             staff, patient_id, staff.gettext("A new episode has begun. The next result is its baseline.")
         )
     return form(staff, patient_id)
+
+
+@router.post("/episodes/{break_id}")
+def undo_episode(staff: SignedIn, patient_id: int, break_id: int) -> Response:
+    with staff.submitting() as tx:
+        is_undone = not staff.field("restore")
+        restarts.set_undone(tx, staff.own(tx, patient_id), break_id, is_undone, staff.field("reason"))
+    if staff.fault:
+        return form(staff, patient_id)
+    rejudging.finish(staff.clinic, staff.actor, patient_id)
+    return _done(staff, patient_id, staff.gettext("Done. Their results have been judged again."))
 
 
 @router.post("/pause")

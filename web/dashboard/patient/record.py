@@ -10,7 +10,7 @@ from care.catalog import definitions, questions, wordings
 from care.core.transactions import Tx
 from care.messaging import notices
 from care.safety.alerts import history
-from care.treatment import episodes, judging, result_texts
+from care.treatment import corrections, episodes, readings, result_texts
 from clinic.people import access, replies
 from clinic.views import caseload_rows
 from db.models import Alert, AlertEvent, Assessment, Patient, Status, Step
@@ -28,8 +28,8 @@ _NEVER_ASKED = (Status.NOT_SENT, Status.CANCELLED)
 class Result:
     assessment: Assessment
     instrument: Instrument
-    leading: list[result_texts.Reading]
-    contained: list[result_texts.Reading]
+    leading: list[readings.Reading]
+    contained: list[readings.Reading]
 
 
 @router.get("")
@@ -55,7 +55,12 @@ def show(staff: SignedIn, patient_id: int) -> Response:
             alerts=alerts.board(staff, tx, patient),
             timeline=drawing.timeline(tx, patient, chart, staff.language),
             domains=domains.over_time(tx, chart),
-            results=[_result(tx, one) for one in tx.all(_asked(patient).limit(_RESULTS_SHOWN))],
+            results=[
+                _result(tx, one)
+                for one in tx.all(
+                    _asked(patient).where(Assessment.status != Status.VOID).limit(_RESULTS_SHOWN)
+                )
+            ],
             wordings=_wordings_used(tx, patient),
             messages=[
                 replies.describe(tx, one) for one in tx.all(replies.thread(patient).limit(_OTHERS_SHOWN))
@@ -94,6 +99,7 @@ def show_result(staff: SignedIn, patient_id: int, assessment_id: int) -> Respons
             wording=wordings.shown_in(tx, assessment),
             recall=questions.recall_text(assessment.recall, result.instrument.recall_days, staff.language),
             given=given,
+            changes=corrections.describe_history(tx, assessment),
             equivalents=result_texts.equivalents,
         )
 
@@ -117,7 +123,7 @@ def _past_alerts(tx: Tx, patient: Patient) -> list[tuple[Alert, list[AlertEvent]
     """The newest that were resolved, with the notes on the way."""
     resolved = select(Alert).where(Alert.patient_id == patient.id, Alert.resolved_at.is_not(None))
     found = tx.all(resolved.order_by(Alert.id.desc()).limit(_OTHERS_SHOWN))
-    return [(alert, history.events(tx, alert, Step.NOTE)) for alert in found]
+    return [(alert, history.events(tx, alert, Step.NOTE, Step.RECORD_CHANGED)) for alert in found]
 
 
 def _asked(patient: Patient) -> Select[Assessment]:
@@ -133,15 +139,13 @@ def count(tx: Tx, found: Select[Any]) -> int:
 
 
 def _result(tx: Tx, assessment: Assessment) -> Result:
-    return Result(assessment, definitions.instrument_of(tx, assessment), *judging.readings(tx, assessment))
+    return Result(assessment, definitions.instrument_of(tx, assessment), *readings.of(tx, assessment))
 
 
 def _wordings_used(tx: Tx, patient: Patient) -> list[tuple[str, str | None, str | None, int]]:
     """Instrument, wording and language, with the number of results that were collected under them."""
     kind = (Assessment.instrument, Assessment.wording, Assessment.language)
-    used = select(*kind, func.count()).where(
-        Assessment.patient_id == patient.id, Assessment.completed_at.is_not(None)
-    )
+    used = readings.counted(patient).with_only_columns(*kind, func.count())
     return [
         (definitions.instrument(tx, name).name, wording, language, count)
         for name, wording, language, count in tx.session.execute(used.group_by(*kind).order_by(*kind))

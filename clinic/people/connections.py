@@ -1,0 +1,290 @@
+"""A patient's connections. One is live at most, and only that one reads or changes their record."""
+
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import Select, func, select, update
+
+from care.core import audit, tokens
+from care.core.transactions import Tx
+from care.messaging import notices, outbox, reply_states
+from care.messaging.messages import Action, Message, paragraphs
+from care.safety.alerts import raising
+from care.treatment import assessments
+from db.models import (
+    CONSENTED,
+    Assessment,
+    Channel,
+    Connection,
+    Consent,
+    Delivery,
+    Ending,
+    Patient,
+    PatientState,
+    Priority,
+    Status,
+    Token,
+    TokenKind,
+)
+from locales.phrase import Phrase
+from locales.phrases import patient as say
+from scheduler import prompts, schedules
+
+_CODE_ENDING = 3
+LINKS = (TokenKind.CHAT_LINK, TokenKind.PLAN_LINK)
+_LINKS_AN_HOUR = 3
+_FAREWELLS = {Ending.REPLACED: say.CHAT_MOVED, Ending.NOT_ME: say.NOT_ME_DONE}
+
+
+def of(tx: Tx, patient: Patient) -> list[Connection]:
+    """Newest first."""
+    return tx.all(select(Connection).filter_by(patient_id=patient.id).order_by(Connection.id.desc()))
+
+
+def at(tx: Tx, channel: Channel, address: str) -> list[Connection]:
+    """All that one chat has had, newest first."""
+    return tx.all(
+        select(Connection).filter_by(channel=channel, address=address).order_by(Connection.id.desc())
+    )
+
+
+def live(tx: Tx, patient: Patient) -> Connection | None:
+    return next((one for one in of(tx, patient) if one.is_live), None)
+
+
+def joining(tx: Tx, patient: Patient) -> Connection | None:
+    return next((one for one in of(tx, patient) if one.is_joining), None)
+
+
+def is_invited(tx: Tx, patient: Patient) -> bool:
+    theirs = select(Token).filter_by(patient_id=patient.id, kind=TokenKind.PATIENT_INVITATION)
+    return any(tokens.is_alive(tx, one) for one in tx.all(theirs)) or joining(tx, patient) is not None
+
+
+def code_ending(patient: Patient) -> str:
+    """By which a patient knows their chat."""
+    return patient.code[-_CODE_ENDING:].strip()
+
+
+def whose(patient: Patient, language: str) -> str:
+    return say.WHOSE_CHAT(language, ending=code_ending(patient))
+
+
+def farewell(connection: Connection) -> Phrase:
+    return _FAREWELLS.get(connection.ending or Ending.DISCONNECTED, say.NOT_CONNECTED)
+
+
+def answered_in(connection: Connection) -> Select[Assessment]:
+    """The results that count, of those that were given in it."""
+    theirs = select(Assessment).filter_by(patient_id=connection.patient_id, connection_id=connection.id)
+    return theirs.where(Assessment.status.in_((Status.COMPLETE, Status.INCOMPLETE)))
+
+
+def count_answered(tx: Tx, connection: Connection) -> int:
+    return tx.session.scalar(answered_in(connection).with_only_columns(func.count(Assessment.id))) or 0
+
+
+def open_new(tx: Tx, patient: Patient, channel: Channel, address: str) -> Connection:
+    """An invitation was opened. Nothing of the patient's changes until it agrees."""
+    for earlier in [one for one in at(tx, channel, address) if one.is_joining]:
+        end(tx, earlier, Ending.LAPSED, tell=False)
+    added = tx.add(Connection(patient=patient, channel=channel, address=address, opened_at=tx.now))
+    if patient.state == PatientState.INVITED:
+        patient.state = PatientState.JOINING
+    if patient.address is None:
+        patient.channel = channel
+    audit.record(tx, "accept invitation", patient, channel)
+    return added
+
+
+def decline(tx: Tx, connection: Connection) -> None:
+    """It can still agree."""
+    patient, was_news, connection.has_declined = connection.patient, not connection.has_declined, True
+    if patient.state == PatientState.JOINING:
+        patient.state = PatientState.INVITED
+    if was_news:
+        notices.tell(tx, patient, "new-chat-declined" if patient.state in CONSENTED else "declined")
+
+
+def take_over(tx: Tx, connection: Connection) -> None:
+    """It has agreed. It takes the place of the patient's last connection, and of the chat's own."""
+    patient, old = connection.patient, live(tx, connection.patient)
+    before = [one for one in at(tx, connection.channel, connection.address) if one.agreed_at]
+    was_another = bool(before) and before[0].patient is not patient and before[0].ending != Ending.REASSIGNED
+    is_same_chat = old is not None and old.address == connection.address
+    if old:
+        if was_another:
+            prompts.stand_down(
+                tx, patient, started_too=True
+            )  # Two people's answers must not make one result.
+        end(tx, old, Ending.REPLACED, tell=not is_same_chat)
+    for other in [one for one in before if one.is_live]:
+        cut_off(tx, tx.lock(other.patient), other, Ending.MOVED, "chat-moved", tell=False)
+    if patient.state == PatientState.PAUSED:
+        notices.tell(tx, patient, "resumed")
+    if was_another and count_answered(tx, before[0]):
+        notices.tell(tx, patient, "other-patients-chat")
+    elif patient.joined_at and not is_same_chat:
+        notices.tell(tx, patient, "new-chat")
+    connection.agreed_at, connection.has_declined = tx.now, False
+    make_live(tx, connection, PatientState.ACTIVE)
+
+
+def make_live(tx: Tx, connection: Connection, state: PatientState) -> None:
+    patient = connection.patient
+    tx.session.flush()  # The address may only just have come free.
+    patient.channel, patient.address, patient.state = connection.channel, connection.address, state
+    patient.language = connection.language or patient.language
+    patient.timezone = connection.timezone or patient.timezone
+    patient.joined_at, patient.blocked_at, patient.is_still_tried = patient.joined_at or tx.now, None, False
+    schedules.follow_patient(tx, patient)
+
+
+def end(tx: Tx, connection: Connection, ending: Ending, tell: bool = True) -> None:
+    """It gets nothing more, but for a word to say so."""
+    patient, was_live = connection.patient, connection.is_live
+    connection.ended_at, connection.ending, connection.ended_by = tx.now, ending, tx.actor
+    tokens.retire(tx, Token.patient_id == patient.id, Token.connection_id == connection.id)
+    language = connection.language or patient.language or "en"
+    goodbye = Message(
+        paragraphs(say.NEW_MESSAGE(language), farewell(connection)(language)), language=language
+    )
+    if was_live:
+        form = assessments.in_progress(tx, patient)
+        connection.last_question = patient.aside or (
+            f"{Action.ANSWER}:{form.id}:{form.current_item}:" if form else None
+        )
+        _drop_waiting(tx, patient, patient.address, patient.notify_url)
+        tokens.revoke(tx, Token.patient_id == patient.id, Token.kind.in_(LINKS))
+        reply_states.give_up_waiting(tx, patient)
+        patient.address, patient.aside, patient.asked_for_zone = None, None, False
+    elif patient.state == PatientState.JOINING:
+        patient.state = PatientState.INVITED
+    if patient.address is None:
+        patient.channel = None
+        if not was_live:
+            reply_states.give_up_waiting(tx, patient)
+    if tell and connection.channel == Channel.TELEGRAM:
+        outbox.queue(
+            tx, connection.channel, connection.address, goodbye, Priority.REPLY, patient_id=patient.id
+        )
+    elif (
+        tell and ending == Ending.REPLACED and patient.notify_url
+    ):  # A browser sees it only when it is opened.
+        titled = Message(goodbye.text, language=language, title=say.WEB_TITLE(language))
+        outbox.queue(tx, Channel.APPRISE, patient.notify_url, titled, Priority.REPLY, patient_id=patient.id)
+
+
+def cut_off(
+    tx: Tx, patient: Patient, connection: Connection, ending: Ending, event: str, tell: bool = True
+) -> None:
+    """Ends the live connection, with none to follow it."""
+    end(tx, connection, ending, tell)
+    was_taking_part = leave_unconnected(tx, patient)
+    if was_taking_part or ending == Ending.NOT_ME:
+        notices.tell(tx, patient, event, name=tx.actor, count=count_answered(tx, connection))
+
+
+def leave_unconnected(tx: Tx, patient: Patient) -> bool:
+    """True if they were taking part. Their schedules go on, and wait for a new connection."""
+    prompts.stand_down(tx, patient, started_too=True)
+    if was_taking_part := patient.state in CONSENTED:
+        patient.state = PatientState.JOINING if joining(tx, patient) else PatientState.INVITED
+        patient.blocked_at, patient.is_still_tried = tx.now, False
+        raising.for_lost_watch(tx, patient)
+    return was_taking_part
+
+
+def disconnect(tx: Tx, patient: Patient, ending: Ending = Ending.DISCONNECTED) -> bool:
+    """Every phone, browser, link and invitation. False if there was none."""
+    had_invitation = is_invited(tx, tx.lock(patient))
+    withdraw_invitation(tx, patient)
+    if connection := live(tx, patient):
+        cut_off(tx, patient, connection, ending, "disconnected")
+    audit.record(tx, "disconnect patient", patient)
+    return had_invitation or connection is not None
+
+
+def withdraw_invitation(tx: Tx, patient: Patient) -> None:
+    unused = (Token.kind == TokenKind.PATIENT_INVITATION, Token.retired_at.is_(None))
+    tokens.revoke(tx, Token.patient_id == patient.id, *unused)
+    if newcomer := joining(tx, patient):
+        end(tx, newcomer, Ending.LAPSED, tell=False)
+
+
+def disown(tx: Tx, connection: Connection) -> None:
+    """Whoever is in it says that they are not the patient."""
+    if connection.is_joining:
+        end(tx, connection, Ending.NOT_ME)
+        disown_invitation(tx, connection.patient)
+    else:
+        audit.record(tx, "not the patient", connection.patient)
+        cut_off(tx, connection.patient, connection, Ending.NOT_ME, "not-me")
+        forget_user(tx, connection)
+
+
+def disown_invitation(tx: Tx, patient: Patient) -> None:
+    withdraw_invitation(tx, patient)
+    audit.record(tx, "not the patient", patient)
+    notices.tell(tx, patient, "invitation-not-me")
+
+
+def forget_user(tx: Tx, connection: Connection) -> None:
+    """Someone else's consent is not the patient's, and nor are their language and zone."""
+    patient, ended = connection.patient, connection.ended_at or tx.now
+    theirs = update(Consent).filter_by(patient_id=patient.id, withdrawn_at=None)
+    tx.session.execute(theirs.where(Consent.given_at == connection.agreed_at).values(withdrawn_at=ended))
+    if patient.address is None:
+        for name in ("language", "timezone"):
+            if getattr(connection, name) == getattr(patient, name):
+                setattr(patient, name, None)
+        schedules.follow_patient(tx, patient)
+
+
+def change_address(tx: Tx, patient: Patient, address: str | None) -> None:
+    """A stranger may read the old one, so its links stop working, and so do the browsers that they let in."""
+    if address == patient.notify_url:
+        return
+    _drop_waiting(tx, patient, patient.notify_url)
+    tokens.revoke(tx, Token.patient_id == patient.id, Token.kind == TokenKind.CHAT_LINK)
+    tokens.retire(tx, Token.patient_id == patient.id, Token.is_from_link.is_(True))
+    patient.notify_url = address
+    if patient.is_still_tried:
+        patient.blocked_at, patient.is_still_tried = None, False
+    if patient.channel == Channel.WEB and address:
+        prompts.send_again(tx, patient)
+
+
+def can_send_link(patient: Patient) -> bool:
+    is_in_a_browser = patient.channel == Channel.WEB and patient.address is not None
+    return is_in_a_browser and patient.notify_url is not None and patient.state != PatientState.DISCHARGED
+
+
+def send_link(tx: Tx, patient: Patient) -> None:
+    """Anyone may ask. It goes only to the address on record."""
+    recent = select(Token).filter_by(patient_id=patient.id, kind=TokenKind.CHAT_LINK, retired_at=None)
+    unused = tx.all(recent.where(Token.created_at > tx.now - timedelta(hours=1)))
+    if can_send_link(tx.lock(patient)) and len(unused) < _LINKS_AN_HOUR:
+        outbox.call_to_browser(tx, patient, say.WEB_NEW_LINK(patient.language or "en"), Priority.REPLY)
+        audit.record(tx, "ask for a link", patient)
+
+
+def browsers(tx: Tx, connection: Connection) -> list[Token]:
+    """The sessions that it has had, oldest first."""
+    theirs = select(Token).filter_by(patient_id=connection.patient_id, connection_id=connection.id)
+    return tx.all(theirs.filter_by(kind=TokenKind.CHAT_SESSION).order_by(Token.id))
+
+
+def describe(tx: Tx, connection: Connection) -> dict[str, Any]:
+    plain = ("id", "channel", "opened_at", "agreed_at", "ended_at", "ending", "ended_by")
+    waiting = "declined" if connection.has_declined else "joining"
+    return {
+        **{name: getattr(connection, name) for name in plain},
+        "state": "ended" if connection.ended_at else "live" if connection.agreed_at else waiting,
+        "results": count_answered(tx, connection),
+    }
+
+
+def _drop_waiting(tx: Tx, patient: Patient, *addresses: str | None) -> None:
+    theirs = (Delivery.patient_id == patient.id, Delivery.destination_id.is_(None))
+    outbox.drop(tx, *theirs, Delivery.address.in_(addresses))

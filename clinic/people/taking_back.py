@@ -1,0 +1,94 @@
+"""Taking back a whole import. Its results are voided; of a roster, those who have not begun are removed."""
+
+from typing import Any
+
+from sqlalchemy import delete, func, select
+
+from care.core import audit, batches
+from care.core.errors import CareError
+from care.core.transactions import Clinic, Tx
+from care.treatment import corrections, episodes, past_results, rejudging, restarts
+from care.treatment.outcome_notices import Why
+from clinic.people import erasure
+from db.models import Assessment, Batch, BatchKind, BatchState, Change, Patient, Status
+
+_WORK_FOR_A_PATIENT = 20  # Counted in results.
+
+
+def imports(tx: Tx) -> list[Batch]:
+    """Newest first."""
+    counted = Batch.state.in_([BatchState.ACCEPTED, BatchState.DONE])
+    return tx.all(select(Batch).where(Batch.kind.in_(batches.IMPORTS), counted).order_by(Batch.id.desc()))
+
+
+def describe(batch: Batch) -> dict[str, Any]:
+    plain = ("undone_at", "undone_by", "undo_reason")
+    facts = {"id": batch.id, "kind": batch.kind, "file": batch.file_name, "rows": batch.size}
+    return facts | {"at": batch.begun_at, "by": batch.actor} | {name: getattr(batch, name) for name in plain}
+
+
+def take_back(clinic: Clinic, actor: str, batch_id: int, reason: str | None) -> list[str]:
+    """Returns the codes of a roster's patients who stay. If it is cut short, a server finishes it."""
+    reason = restarts.required_reason(reason)
+    with clinic.read() as tx:
+        if (found := next((one for one in imports(tx) if one.id == batch_id), None)) is None:
+            raise CareError(f"There is no import {batch_id}. See moodline imports list.")
+    batches.finish(clinic, found.actor, batch_id, past_results.judge_some)
+    with clinic.write(actor) as tx:
+        batch = tx.session.get_one(Batch, batch_id, with_for_update=True)
+        under_way = batches.unfinished(tx, BatchState.ACCEPTED, BatchKind.TAKING_BACK)
+        work = next((one for one in under_way if one.work == {"import": batch_id}), None)
+        if batch.undone_at and work is None:
+            raise CareError(
+                f"Import {batch_id} has been taken back already. To undo that, import its file again."
+            )
+        if work is None:
+            batch.undone_at, batch.undone_by, batch.undo_reason = tx.now, actor, reason
+            audit.record(tx, "take back import", detail=f"#{batch_id}")
+            work = batches.begin(tx, BatchKind.TAKING_BACK, BatchState.ACCEPTED, {"import": batch_id})
+    batches.finish(clinic, actor, work.id, take_back_some)
+    with clinic.read() as tx:
+        return list(
+            tx.session.scalars(select(Patient.code).filter_by(batch_id=batch_id).order_by(Patient.code_key))
+        )
+
+
+def take_back_some(tx: Tx, work: Batch, size: int) -> bool:
+    batch = tx.session.get_one(Batch, (work.work or {})["import"])
+    return (_remove_some if batch.kind == BatchKind.ROSTER else _void_some)(tx, work, batch, size)
+
+
+def _remove_some(tx: Tx, work: Batch, batch: Batch, size: int) -> bool:
+    waiting = select(Patient.id).filter_by(batch_id=batch.id).where(Patient.id > work.done_up_to)
+    ids = list(tx.session.scalars(waiting.order_by(Patient.id).limit(size).with_for_update()))
+    if blank := list(tx.session.scalars(select(Patient.id).where(Patient.id.in_(ids), erasure.IS_BLANK))):
+        audit.record_each(tx, erasure.ERASED, blank)
+        tx.session.connection().execute(delete(Patient).where(Patient.id.in_(blank)))
+    work.done_up_to = max(ids, default=work.done_up_to)
+    return bool(ids)
+
+
+def _void_some(tx: Tx, work: Batch, batch: Batch, size: int) -> bool:
+    """Patient by patient, and each is judged again once."""
+    counting = select(Assessment).filter_by(batch_id=batch.id).where(Assessment.status != Status.VOID)
+    while size > 0:
+        if (patient := tx.get(Patient, work.done_up_to)) and tx.lock(patient).rejudging:
+            size -= _WORK_FOR_A_PATIENT + rejudging.go_on(tx, patient)
+            continue
+        following = counting.with_only_columns(func.min(Assessment.patient_id))
+        if (
+            patient_id := tx.session.scalar(following.where(Assessment.patient_id >= work.done_up_to))
+        ) is None:
+            return False
+        patient = tx.lock(tx.session.get_one(Patient, patient_id))
+        found = tx.all(counting.filter_by(patient_id=patient_id).limit(size + 1))
+        for result in found[:size]:
+            corrections.set_void(tx, result, Change.VOIDED, batch.undo_reason)
+        if not found[size:]:
+            for restart in (one for one in episodes.breaks(tx, patient) if one.batch_id == batch.id):
+                restarts.mark_undone(tx, restart, True, batch.undo_reason)
+            audit.record(tx, "take back import", patient, f"#{batch.id}")
+            rejudging.begin(tx, patient, Why.of(tx, "import-undone", at=batch.begun_at))
+            work.done_up_to = patient_id
+        size -= _WORK_FOR_A_PATIENT + len(found)
+    return True

@@ -1,0 +1,100 @@
+"""How people are let in: a patient's connections and consents, and everyone's links and sessions."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Flag, Id, one_of
+from db.models.people import Channel, Patient
+
+
+class TokenKind(StrEnum):
+    PATIENT_INVITATION = "patient-invitation"
+    CLINICIAN_INVITATION = "clinician-invitation"
+    GROUP_INVITATION = "group-invitation"
+    CHAT_LINK = "chat-link"
+    CHAT_SESSION = "chat-session"
+    PLAN_LINK = "plan-link"
+    ALERT_LINK = "alert-link"
+    SIGN_IN = "sign-in"
+    SESSION = "session"
+    SETUP = "setup"
+    API = "api"
+
+
+class Ending(StrEnum):
+    REPLACED = "replaced"  # By another of the same patient.
+    MOVED = "moved"  # The chat has joined as another patient.
+    DISCONNECTED = "disconnected"
+    NOT_ME = "not-me"
+    REASSIGNED = "reassigned"  # It was someone else's all along.
+    LAPSED = "lapsed"  # It never agreed, and its invitation no longer stands.
+    RESTORED = "restored"  # It had ended in the database that a backup replaced, or the backup lacks it.
+
+
+class Connection(Base):
+    """A Telegram chat or a browser's chat. It joins with an invitation, is live from consent, and then ends."""
+
+    __tablename__ = "connections"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Id]
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
+    channel: Mapped[Channel] = one_of(Channel)
+    address: Mapped[str] = mapped_column(index=True)
+    opened_at: Mapped[datetime]
+    agreed_at: Mapped[datetime | None]
+    has_declined: Mapped[Flag]
+    ended_at: Mapped[datetime | None]
+    ending: Mapped[Ending | None] = one_of(Ending)
+    ended_by: Mapped[str | None]
+    # What was chosen in this chat. It reaches the patient's record only with consent.
+    language: Mapped[str | None]
+    timezone: Mapped[str | None]
+    asked_for_zone: Mapped[Flag]
+    # The question on its screen when it ended, as its buttons' data without the answer.
+    last_question: Mapped[str | None]
+
+    patient: Mapped[Patient] = relationship()
+
+    @property
+    def is_joining(self) -> bool:
+        return self.agreed_at is None and self.ended_at is None
+
+    @property
+    def is_live(self) -> bool:
+        return self.agreed_at is not None and self.ended_at is None
+
+
+class Consent(Base):
+    __tablename__ = "consents"
+
+    id: Mapped[Id]
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
+    version: Mapped[str]
+    language: Mapped[str]
+    text: Mapped[str]
+    given_at: Mapped[datetime]
+    withdrawn_at: Mapped[datetime | None]
+
+
+class Token(Base):
+    """An invitation, link or session. Only the secret's digest is kept."""
+
+    __tablename__ = "tokens"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Id]
+    digest: Mapped[str] = mapped_column(unique=True)
+    kind: Mapped[TokenKind] = one_of(TokenKind)
+    label: Mapped[str | None]
+    patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
+    clinician_id: Mapped[int | None] = mapped_column(ForeignKey("clinicians.id"), index=True)
+    alert_id: Mapped[int | None] = mapped_column(ForeignKey("alerts.id", ondelete="CASCADE"), index=True)
+    created_at: Mapped[datetime]
+    expires_at: Mapped[datetime | None] = mapped_column(index=True)
+    connection_id: Mapped[int | None] = mapped_column(BIG_ID)  # Of a patient's session or used invitation.
+    is_from_link: Mapped[Flag]  # A session that a link to the patient's address opened.
+    retired_at: Mapped[datetime | None]  # It lets nobody in any more, and still tells whose it was.
