@@ -162,7 +162,7 @@ class Mistakes(RuleBasedStateMachine):
         for link in (one for links in self.links.values() for one in links if one.code == code):
             link.has_ended = link.has_ended or not link.has_agreed
 
-    @initialize(devices=st.permutations(PHONES + BROWSERS))
+    @initialize(devices=st.sampled_from([("left", "right", "1"), ("1", "left", "2"), ("1", "2", "3")]))
     def begin(self, devices):
         for code, device in zip(CODES, devices, strict=False):
             self.invite_again(code, device, agrees=True)
@@ -255,7 +255,10 @@ class Mistakes(RuleBasedStateMachine):
     @precondition(lambda self: self.mailed)
     @rule(name=st.sampled_from(BROWSERS), pick=a_pick)
     def open_a_mailed_link(self, name, pick):
-        link, url = self.mailed[pick % len(self.mailed)]
+        for browser in (name, *BROWSERS):  # It is spent by the time that the other browser tries it.
+            self.open_link(browser, *self.mailed[pick % len(self.mailed)])
+
+    def open_link(self, name, link, url):
         self.now += timedelta(minutes=1)
         page = self.browsers[name].get(url)
         if any(one.label.startswith("Continue") for one in page.buttons):

@@ -58,6 +58,25 @@ def go_on(chat: Chat) -> None:
         )
 
 
+def prefer(chat: Chat, action: Action, value: str) -> None:
+    if action == Action.ZONE:
+        preferences.set_zone(chat, value)
+        _after_zone(chat)
+    elif preferences.set_language(chat, value) and chat.outsider:
+        go_on(chat)
+
+
+def takes_zone(chat: Chat, text: str) -> bool:
+    if is_understood := preferences.type_zone(chat, text):
+        _after_zone(chat)
+    return is_understood
+
+
+def _after_zone(chat: Chat) -> None:
+    if chat.outsider and not preferences.awaits_zone(chat):
+        go_on(chat)
+
+
 def lacks_choice(newcomer: Connection) -> bool:
     patient = newcomer.patient
     return not ((newcomer.language or patient.language) and (newcomer.timezone or patient.timezone))

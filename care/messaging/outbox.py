@@ -69,6 +69,11 @@ def drop(tx: Tx, *conditions: ColumnElement[bool]) -> None:
     )
 
 
+def drop_for(tx: Tx, patient: Patient, *addresses: str | None) -> None:
+    theirs = (Delivery.patient_id == patient.id, Delivery.destination_id.is_(None))
+    drop(tx, *theirs, Delivery.address.in_(addresses))
+
+
 def _show_in_browser(
     tx: Tx, address: str, message: Message, priority: Priority, about: dict[str, Any]
 ) -> None:

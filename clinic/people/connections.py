@@ -1,6 +1,5 @@
 """A patient's connections. One is live at most, and only that one reads or changes their record."""
 
-from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import Select, func, select, update
@@ -17,7 +16,6 @@ from db.models import (
     Channel,
     Connection,
     Consent,
-    Delivery,
     Ending,
     Patient,
     PatientState,
@@ -32,7 +30,6 @@ from scheduler import prompts, schedules
 
 _CODE_ENDING = 3
 LINKS = (TokenKind.CHAT_LINK, TokenKind.PLAN_LINK)
-_LINKS_AN_HOUR = 3
 _FAREWELLS = {Ending.REPLACED: say.CHAT_MOVED, Ending.NOT_ME: say.NOT_ME_DONE}
 
 
@@ -154,7 +151,7 @@ def end(tx: Tx, connection: Connection, ending: Ending, tell: bool = True) -> No
         connection.last_question = patient.aside or (
             f"{Action.ANSWER}:{form.id}:{form.current_item}:" if form else None
         )
-        _drop_waiting(tx, patient, patient.address, patient.notify_url)
+        outbox.drop_for(tx, patient, patient.address, patient.notify_url)
         tokens.revoke(tx, Token.patient_id == patient.id, Token.kind.in_(LINKS))
         reply_states.give_up_waiting(tx, patient)
         patient.address, patient.aside, patient.asked_for_zone = None, None, False
@@ -241,34 +238,6 @@ def forget_user(tx: Tx, connection: Connection) -> None:
         schedules.follow_patient(tx, patient)
 
 
-def change_address(tx: Tx, patient: Patient, address: str | None) -> None:
-    """A stranger may read the old one, so its links stop working, and so do the browsers that they let in."""
-    if address == patient.notify_url:
-        return
-    _drop_waiting(tx, patient, patient.notify_url)
-    tokens.revoke(tx, Token.patient_id == patient.id, Token.kind == TokenKind.CHAT_LINK)
-    tokens.retire(tx, Token.patient_id == patient.id, Token.is_from_link.is_(True))
-    patient.notify_url = address
-    if patient.is_still_tried:
-        patient.blocked_at, patient.is_still_tried = None, False
-    if patient.channel == Channel.WEB and address:
-        prompts.send_again(tx, patient)
-
-
-def can_send_link(patient: Patient) -> bool:
-    is_in_a_browser = patient.channel == Channel.WEB and patient.address is not None
-    return is_in_a_browser and patient.notify_url is not None and patient.state != PatientState.DISCHARGED
-
-
-def send_link(tx: Tx, patient: Patient) -> None:
-    """Anyone may ask. It goes only to the address on record."""
-    recent = select(Token).filter_by(patient_id=patient.id, kind=TokenKind.CHAT_LINK, retired_at=None)
-    unused = tx.all(recent.where(Token.created_at > tx.now - timedelta(hours=1)))
-    if can_send_link(tx.lock(patient)) and len(unused) < _LINKS_AN_HOUR:
-        outbox.call_to_browser(tx, patient, say.WEB_NEW_LINK(patient.language or "en"), Priority.REPLY)
-        audit.record(tx, "ask for a link", patient)
-
-
 def browsers(tx: Tx, connection: Connection) -> list[Token]:
     """The sessions that it has had, oldest first."""
     theirs = select(Token).filter_by(patient_id=connection.patient_id, connection_id=connection.id)
@@ -283,8 +252,3 @@ def describe(tx: Tx, connection: Connection) -> dict[str, Any]:
         "state": "ended" if connection.ended_at else "live" if connection.agreed_at else waiting,
         "results": count_answered(tx, connection),
     }
-
-
-def _drop_waiting(tx: Tx, patient: Patient, *addresses: str | None) -> None:
-    theirs = (Delivery.patient_id == patient.id, Delivery.destination_id.is_(None))
-    outbox.drop(tx, *theirs, Delivery.address.in_(addresses))

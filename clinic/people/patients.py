@@ -14,7 +14,7 @@ from care.core.transactions import Tx
 from care.messaging import addresses, notices, outbox
 from care.safety.alerts import handing_over, handling, raising
 from care.treatment import assessments, restarts
-from clinic.people import connections
+from clinic.people import chat_links, connections
 from db.models import (
     CONSENTED,
     Channel,
@@ -107,7 +107,7 @@ def edit(tx: Tx, patient: Patient, details: Mapping[str, str | None]) -> None:
         if changes.get(needed) == "" and getattr(patient, needed):
             raise CareError(f"The {needed} can be changed, but not cleared.", needed)
     columns = _columns(tx, changes)
-    connections.change_address(tx, patient, columns.pop("notify_url", patient.notify_url))
+    chat_links.change_address(tx, patient, columns.pop("notify_url", patient.notify_url))
     for name, value in columns.items():
         setattr(patient, name, value)
     if patient.timezone != zone:

@@ -11,7 +11,7 @@ from care.core.transactions import Clinic, Tx
 from care.messaging import destinations
 from care.safety.alerts import details, escalation, history
 from care.treatment import corrections, rejudging
-from clinic.people import clinicians, connections, erasure, patients
+from clinic.people import chat_links, clinicians, connections, erasure, patients
 from db import numbering
 from db.database import Database
 from db.models import (
@@ -174,7 +174,7 @@ def _leavings(tx: Tx, later: Tx, found: Findings) -> None:
 def _ways_in(tx: Tx, later: Tx, found: Findings) -> None:
     for own, theirs in list(_happened_since(tx, later, "edit patient")):
         if own.notify_url != theirs.notify_url:
-            connections.change_address(tx, own, theirs.notify_url)
+            chat_links.change_address(tx, own, theirs.notify_url)
             found.changed_addresses.append(own.code)
     ended = select(Connection.id).where(
         Connection.ended_at.is_not(None), Connection.ending != Ending.RESTORED

@@ -39,15 +39,7 @@ from db.models.operations import (
     Priority,
     Update,
 )
-from db.models.people import (
-    CONSENTED,
-    Channel,
-    Clinician,
-    Destination,
-    Patient,
-    PatientState,
-    Standing,
-)
+from db.models.people import CONSENTED, Channel, Clinician, Destination, Patient, PatientState, Standing
 
 __all__ = [
     "CONSENTED",

@@ -12,7 +12,7 @@ from care.core import audit, tokens
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging import addresses
-from clinic.people import connections
+from clinic.people import chat_links, connections
 from clinic.people.invitations import Invitation
 from db.models import Channel, Clinician, Connection, Medium, Patient, Token, TokenKind
 from locales.phrase import Phrase
@@ -99,7 +99,7 @@ def ask_for_link(visit: Anyone) -> Response:
             raise HTTPException(429)
         if "://" not in (address := addresses.tidied(visit.field("address"))):
             for patient in tx.all(select(Patient).where(func.lower(Patient.notify_url) == address.lower())):
-                connections.send_link(tx, patient)
+                chat_links.send_link(tx, patient)
     with visit.clinic.read() as tx:
         return _say(visit, tx, say.WEB_LINK_SENT)
 
@@ -123,7 +123,7 @@ def _spent(visit: Visit, tx: Tx, secret: str) -> Response:
     chat = _chat_behind(tx, token) or sessions.connection_of(tx, token)
     if chat and not chat.ended_at and _is_open_here(visit, tx, chat):
         return visit.redirect("/chat")
-    if not (chat and chat.is_live and connections.can_send_link(chat.patient)):
+    if not (chat and chat.is_live and chat_links.can_send_link(chat.patient)):
         raise HTTPException(404)
     visit.language = error_pages.language_of(visit, chat)
     return _say(visit, tx, say.WEB_LINK_SPENT, chat.patient, status=404, offers_link=True)
@@ -137,7 +137,7 @@ def _instead_of_connecting(visit: Visit, tx: Tx, secret: str) -> Response:
     tx.actor, visit.language = "the patient", tx.lock(patient).language or visit.browser_language
     chat = _chat_behind(tx, token)
     if visit.field("instead") == "link" and chat:
-        connections.send_link(tx, patient)
+        chat_links.send_link(tx, patient)
         return _say(visit, tx, say.WEB_LINK_SENT, patient)
     if visit.field("instead") != "not-me" or not tokens.is_alive(tx, token):
         raise HTTPException(404)

@@ -29,7 +29,10 @@ def prompt_link(site, mail, code="ANN", address=ANN):
 
 
 def is_shown_as_unreachable(site):
-    return ">cannot be reached<" in pages.sign_in(site).get("/dashboard").html
+    return (
+        ">cannot be reached<"
+        in pages.sign_in(site).get("/dashboard").html.partition("<table")[2].partition("</table")[0]
+    )
 
 
 def causes(site, number=1):
