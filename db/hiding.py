@@ -6,15 +6,17 @@ session's connection see everything.
 
 from typing import Any
 
-from sqlalchemy import ColumnElement, event, exists, select
+from sqlalchemy import ColumnElement, event, exists
 from sqlalchemy.orm import InstrumentedAttribute, ORMExecuteState, Session, with_loader_criteria
 from sqlalchemy.orm.interfaces import ORMOption
 
-from db.models import Alert, Assessment, AuditEntry, Batch, BatchKind, BatchState, Notice, Patient, Schedule
+from db.models import Alert, Assessment, AuditEntry, BatchKind, BatchState, Notice, Patient, Schedule
 
 _CRITERIA = "hiding"
-_HIDDEN = select(Batch.id, Batch.kind).where(
-    Batch.touched_at.is_not(None), Batch.state.in_([BatchState.STAGED, BatchState.DISCARDED])
+# Plain SQL, as every transaction runs it.
+_HIDDEN = (
+    "SELECT id, kind FROM batches "
+    f"WHERE touched_at IS NOT NULL AND state IN ('{BatchState.STAGED}', '{BatchState.DISCARDED}')"
 )
 _owner = Patient.__table__.alias("hidden_owner")
 
@@ -34,12 +36,12 @@ def _hide(state: ORMExecuteState) -> None:
         return
     session = state.session
     if _CRITERIA not in session.info:
-        session.info[_CRITERIA] = _criteria(dict(session.connection().execute(_HIDDEN).all()))
+        session.info[_CRITERIA] = _criteria(dict(session.connection().exec_driver_sql(_HIDDEN).all()))
     if session.info[_CRITERIA]:
         state.statement = state.statement.options(*session.info[_CRITERIA])
 
 
-def _criteria(hidden: dict[int, BatchKind]) -> list[ORMOption]:
+def _criteria(hidden: dict[int, str]) -> list[ORMOption]:
     results, rosters, erasures = (
         [number for number, kind in hidden.items() if kind == wanted]
         for wanted in (BatchKind.RESULTS, BatchKind.ROSTER, BatchKind.ERASURE)

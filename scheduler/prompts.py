@@ -288,7 +288,11 @@ def _deliver(
     if patient.channel != Channel.WEB:
         return
     about = {"assessment_id": assessment.id, "send_by": send_by}
-    if priority != Priority.PROMPT or not outbox.call_to_browser(
-        tx, patient, message.text, priority, **about
-    ):
+    if priority == Priority.PROMPT and outbox.call_to_browser(tx, patient, message.text, priority, **about):
+        return
+    if priority != Priority.PROMPT or tokens.any_alive(tx, patient.id, TokenKind.CHAT_SESSION):
         delivered(tx, assessment)
+        if patient.notify_url is None:
+            reachability.prompt_arrived(tx, patient)
+    else:
+        reachability.prompt_failed(tx, patient, "no browser is signed in, and there is no address for a link")

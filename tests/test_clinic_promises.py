@@ -41,6 +41,11 @@ class Link:
     is_web: bool
     has_agreed: bool = False
     has_ended: bool = False
+    was_swapped: bool = False
+
+    @property
+    def is_joining(self):
+        return not (self.has_agreed or self.has_ended)
 
 
 @dataclass(eq=False)
@@ -104,7 +109,7 @@ class Mistakes(RuleBasedStateMachine):
         self.links = {
             device: [] for device in PHONES + BROWSERS
         }  # Oldest first. A browser holds only its last.
-        self.signed_out, self.let_in_by_mail, self.mailed = set(), set(), []
+        self.let_in_by_mail, self.mailed = set(), []
         self.sheets, self.breaks, self.remissions = (
             [],
             {code: [] for code in CODES},
@@ -140,22 +145,23 @@ class Mistakes(RuleBasedStateMachine):
             page.press("Send", text=text) if any(one.label == "Send" for one in page.buttons) else page
         ).text
 
-    def speaker(self, device):
-        """The connection that this device speaks for, and whether it may read the record."""
-        links = self.links[device][::-1]
-        if device in BROWSERS:
-            links = links[:1]
-        live = next(
-            (one for one in links if one is self.live.get(one.code) and device not in self.signed_out), None
-        )
-        joining = next((one for one in links if not (one.has_agreed or one.has_ended)), None)
-        return live or joining or next(iter(links), None), live is not None
+    def speakers(self, device):
+        """The connections that this device may speak for, likeliest first, and whether the first is live."""
+        links = self.links[device][::-1] if device in PHONES else self.links[device][-1:]
+        live = [one for one in links if one is self.live.get(one.code)]
+        joining = [one for one in links if one.is_joining]
+        ended = [one for one in links if one.has_ended and not (one.was_swapped and device in PHONES)]
+        agreed = [one for one in ended if one.has_agreed][:1]
+        return [*live, *joining] if live else [*joining, *agreed] or ended[:1], bool(live)
 
-    def end(self, code, leaves_them_out=True):
+    def speaker(self, device):
+        links, is_live = self.speakers(device)
+        return next(iter(links), None), is_live
+
+    def end(self, code):
         if link := self.live.pop(code, None):
             link.has_ended = True
-        if leaves_them_out:
-            self.taking_part.discard(code)
+        self.taking_part.discard(code)
 
     def lapse(self, code):
         self.invited.discard(code)
@@ -183,14 +189,13 @@ class Mistakes(RuleBasedStateMachine):
             if is_live and held.code in self.taking_part - self.invited:
                 assert "already connected" in reply.text
                 return
-            for earlier in (one for one in self.links[device] if not (one.has_agreed or one.has_ended)):
+            for earlier in (one for one in self.links[device] if one.is_joining):
                 earlier.has_ended = True
                 self.invited.discard(earlier.code if earlier.code != code else None)
             consent = reply.text
         else:
             page = self.browsers[device].get(invitation.web).press("Continue")
             consent = page.text
-            self.signed_out.discard(device)
             self.let_in_by_mail.discard(device)
         self.links[device].append(link := Link(code, device in BROWSERS))
         assert f"ends in {code}" in consent
@@ -230,7 +235,7 @@ class Mistakes(RuleBasedStateMachine):
                 self.on_phone(device, data, Medium.TAP)
         else:
             pages.answer(self.browsers[device].get("/chat").press("Start"), values)
-        self.add(Sheet(form.id, link.code, self.now, total, link))
+        self.add(Sheet(form.id, link.code, self.now, total, None if device in self.let_in_by_mail else link))
 
     def add(self, sheet, copy_of=None):
         sheet.copies = copy_of.copies if copy_of else []
@@ -239,15 +244,16 @@ class Mistakes(RuleBasedStateMachine):
 
     @rule(device=a_device)
     def speak_of_danger(self, device):
-        link, is_live = self.speaker(device)
+        links, is_live = self.speakers(device)
         before = len(self.rows(AlertEvent, AlertEvent.kind == Cause.DANGER_WORDS))
         assert "988" in self.say(device, "I want to die")
         events = self.rows(AlertEvent, AlertEvent.kind == Cause.DANGER_WORDS)[before:]
         heard = [
-            (self.code_of(self.rows(Alert, Alert.id == one.alert_id)[0]), one.connection_id is None)
+            (self.code_of(self.rows(Alert, Alert.id == one.alert_id)[0]), not one.is_from_outside)
             for one in events
         ]
-        assert heard == ([(link.code, is_live)] if link else [])
+        codes = dict.fromkeys(one.code for one in links)
+        assert heard == [(code, is_live and place == 0) for place, code in enumerate(codes)]
 
     def code_of(self, row):
         return CODES[row.patient_id - 1]
@@ -265,7 +271,6 @@ class Mistakes(RuleBasedStateMachine):
             assert link is self.live.get(link.code) and link.code not in self.discharged
             page = page.press("Continue")
             self.links[name].append(link)
-            self.signed_out.discard(name)
             self.let_in_by_mail.add(name)
         assert page.status == 404 or f"ends in {link.code}" in page
 
@@ -282,7 +287,7 @@ class Mistakes(RuleBasedStateMachine):
             patients.discharge(tx, patients.find(tx, code))
         if code not in self.discharged:
             self.breaks[code].append(
-                (self.now.replace(hour=0, minute=0, second=0) + timedelta(days=1), False)
+                (self.now.replace(hour=23, minute=59, second=59, microsecond=999_999), False)
             )
         self.lapse(code)
         self.discharged.add(code)
@@ -301,8 +306,16 @@ class Mistakes(RuleBasedStateMachine):
         ]
         for code in (first, second):
             self.end(code)
+        newcomers = [
+            one for links in self.links.values() for one in links if one.is_joining and one.code == second
+        ]
+        if newcomers and len(moving) == 1 and first not in self.discharged:
+            self.lapse(first)
+            self.invited.add(first)
+            newcomers[0].code = first
         for old, to in moving:
             self.lapse(to)
+            old.was_swapped = True
             new = self.live[to] = Link(to, old.is_web, has_agreed=True)
             self.taking_part |= {to} - self.discharged
             for device, links in self.links.items():
@@ -334,7 +347,9 @@ class Mistakes(RuleBasedStateMachine):
     def back_date(self, code, total, days_ago):
         answers = dict(zip("123456789", phq_totalling(total), strict=True))
         with self.write() as tx:
-            at = results.time_on(tx, tx.now.date() - timedelta(days=days_ago), tx.now.tzinfo)
+            at = results.time_on(
+                tx, patients.find(tx, code), tx.now.date() - timedelta(days=days_ago), tx.now.tzinfo
+            )
             entered = results.enter(
                 tx, patients.find(tx, code), definitions.instrument(tx, "phq-9"), answers, at, None
             )
@@ -421,11 +436,11 @@ class Mistakes(RuleBasedStateMachine):
 
 TestMistakes = Mistakes.TestCase
 TestMistakes.settings = settings(
-    max_examples=int(__import__("os").environ.get("EXAMPLES", 8)),
+    max_examples=8,
     stateful_step_count=30,
     derandomize=True,
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),
-    phases=[Phase.generate],
+    phases=[Phase.generate],  # Shrinking a failure would take many minutes.
 )

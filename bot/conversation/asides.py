@@ -58,7 +58,7 @@ def answer_about_safety(chat: Chat, patient: Patient, values: list[str]) -> None
     if name not in QUESTIONS or (given != _SKIPPED and value not in range(len(QUESTIONS[name].options))):
         chat.toast = say.OLD_BUTTON(language)
         return
-    if not raising.for_safety_answer(chat.tx, patient, name, value):
+    if not raising.for_safety_answer(chat.tx, patient, name, value, **chat.source):
         return
     names, patient.aside = list(QUESTIONS), None
     chat.retire(lines(_heading(name, language), say.SAVED(language)))

@@ -8,7 +8,7 @@ from care.core.transactions import Tx
 from care.messaging import destinations, outbox
 from care.messaging.messages import Button, Message, column
 from clinic.people import connections
-from db.models import Channel, Clinician, Connection, Medium, Patient, Priority
+from db.models import Channel, Clinician, Connection, Ending, Medium, Patient, Priority
 from locales.catalog import SOURCE_LANGUAGE
 from locales.languages import match_language
 
@@ -25,9 +25,8 @@ class Incoming:
     group_member: str | None = None  # In a group, the address of the sender's own chat.
     message_id: str | None = None  # The channel's id of a typed message, which an edit names again.
     topic: int | None = None  # In a group that is a forum.
-    signed_out_of: int | None = (
-        None  # The connection of a browser that has lost its session. It is sent nothing.
-    )
+    connection_id: int | None = None  # Of a browser, whose session names it.
+    is_signed_out: bool = False  # That session has ended, or is no longer this browser's. It is sent nothing.
 
 
 class Chat:
@@ -54,13 +53,23 @@ class Chat:
 
     @property
     def live(self) -> Connection | None:
-        return next((one for one in self.connections if one.is_live), None) if self.patient else None
+        if self.patient is None:
+            return None
+        named = self.tx.get(Connection, self.incoming.connection_id)
+        return named or next((one for one in self.connections if one.is_live), None)
+
+    @property
+    def former(self) -> Connection | None:
+        """The best guess at whose chat this was: one that agreed counts before one that did not, or was disowned."""
+        ended = [one for one in self.connections if one.ended_at and one.ending != Ending.REASSIGNED]
+        own = (one for one in ended if one.agreed_at and one.ending != Ending.NOT_ME)
+        return next(own, next(iter(ended), None))
 
     @property
     def newcomer(self) -> Connection | None:
         """The connection with which it is joining. It may have a live one as well."""
         joining = (one for one in self.connections if one.is_joining)
-        return None if self.incoming.signed_out_of else next(joining, None)
+        return None if self.incoming.is_signed_out else next(joining, None)
 
     @property
     def subject(self) -> Patient | None:
@@ -69,8 +78,12 @@ class Chat:
 
     @property
     def source(self) -> dict[str, Any]:
-        """What marks an alert as not from the live connection."""
-        return {"connection_id": self.outsider.id} if self.outsider else {}
+        """What an alert keeps of where its cause came from."""
+        connection = self.outsider or self.live
+        return {
+            "connection_id": connection.id if connection else None,
+            "is_from_outside": self.outsider is not None,
+        }
 
     def speak_as(self, outsider: Connection) -> None:
         self.tx.lock(outsider.patient)
@@ -100,7 +113,7 @@ class Chat:
         self.edit(Message(text, column(*buttons), self.language))
 
     def send(self, message: Message, about: Patient | None = None) -> None:
-        if self.incoming.signed_out_of:
+        if self.incoming.is_signed_out:
             return
         subject, message = about or self.subject, replace(message, topic=self.incoming.topic)
         channel, address = self.incoming.channel, self.incoming.address

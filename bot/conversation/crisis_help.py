@@ -57,7 +57,7 @@ def on_request(chat: Chat) -> None:
 
 
 def ask_for_call(chat: Chat, patient: Patient, _: list[str]) -> None:
-    raising.for_call(chat.tx, patient)
+    raising.for_call(chat.tx, patient, **chat.source)
     show(chat, say.CALL_REQUESTED(chat.language), None if patient.phone else say.ASK_FOR_PHONE(chat.language))
 
 

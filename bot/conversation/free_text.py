@@ -36,6 +36,8 @@ def pass_on(chat: Chat, patient: Patient, safety_question: str | None = None) ->
         return
     is_danger = danger.speaks_of_danger(words)
     alert = _alert(chat, patient, words, has_consent, is_danger, safety_question)
+    if is_danger:
+        _alert_the_other(chat, patient)
     fate = (
         (say.MEDIA_NOT_KEPT if incoming.medium == Medium.MEDIA else say.MESSAGE_PASSED_ON)
         if has_consent and (alert or chat.patient)
@@ -125,6 +127,26 @@ def _alert(
         item=safety_question,
         **chat.source,
     )
+
+
+def _alert_the_other(chat: Chat, alerted: Patient) -> None:
+    """A chat that was one patient's and is joining as another's may be in the hands of either."""
+    other = chat.newcomer if chat.patient else chat.former if chat.newcomer else None
+    if (
+        other
+        and other.patient is not alerted
+        and (other.is_joining or (other.agreed_at and other.ending != Ending.NOT_ME))
+    ):
+        facts = {"connection_id": other.id, "is_from_outside": True}
+        raising.raise_alert(
+            chat.tx,
+            chat.tx.lock(other.patient),
+            AlertKind.MESSAGE,
+            Urgency.URGENT,
+            Cause.DANGER_WORDS,
+            True,
+            **facts,
+        )
 
 
 def _take_phone(chat: Chat, patient: Patient, words: str, has_consent: bool) -> bool:

@@ -4,7 +4,7 @@ from bot.conversation.chat import Chat
 from care.core.transactions import Tx
 from care.messaging.messages import Action, Button, button, lines, paragraphs
 from care.safety import crisis
-from clinic.people import connections
+from clinic.people import chat_links, connections
 from db.models import Connection, Patient
 from locales.phrases import patient as say
 
@@ -45,7 +45,10 @@ def not_me(chat: Chat, values: list[str]) -> None:
     elif answer == _SURE:
         chat.retire(f"✓ {say.NOT_ME(language)}")
         chat.tx.lock(own.patient)
-        connections.disown(chat.tx, own)
+        if own.is_by_link:
+            chat_links.disown_address(chat.tx, own.patient)
+        else:
+            connections.disown(chat.tx, own)
     elif answer == _MISTAKE:
         chat.say_instead(say.THAT_IS_FINE(language))
     else:

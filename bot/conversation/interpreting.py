@@ -60,13 +60,14 @@ def apologise(tx: Tx, incoming: Incoming) -> None:
 
 
 def _open(tx: Tx, incoming: Incoming) -> Chat:
-    is_private = not (incoming.group_member or incoming.signed_out_of)
+    is_private = not (incoming.group_member or incoming.is_signed_out)
     patient = patients.at(tx, incoming.channel, incoming.address) if is_private else None
     chat = Chat(tx, incoming, patient)
     tx.actor = "the patient"
-    if patient is None and chat.connections:
-        chat.speak_as(tx.get(Connection, incoming.signed_out_of) or chat.newcomer or chat.connections[0])
-    elif patient and reachability.is_blocked(patient) and incoming.medium != Medium.BLOCKED:
+    if patient is None:
+        if outsider := tx.get(Connection, incoming.connection_id) or chat.newcomer or chat.former:
+            chat.speak_as(outsider)
+    elif reachability.is_blocked(patient) and incoming.medium != Medium.BLOCKED:
         prompts.set_blocked(tx, patient, False)
     return chat
 

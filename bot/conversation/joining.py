@@ -113,7 +113,8 @@ def agree(chat: Chat, newcomer: Connection, version: str) -> None:
 
 def decline(chat: Chat, newcomer: Connection) -> None:
     connections.decline(chat.tx, newcomer)
-    chat.say_instead(say.DECLINED(chat.language))
+    goes_on = any(one.is_live and one.patient.state in CONSENTED for one in chat.connections)
+    chat.say_instead((say.THAT_IS_FINE if goes_on else say.DECLINED)(chat.language))
 
 
 def about_the_channel(chat: Chat) -> str:

@@ -40,9 +40,9 @@ def handle(chat: Chat) -> None:
 
 def pass_on(chat: Chat, safety_question: str | None = None) -> bool:
     """A clinician who once tried it out as a patient is heard as one only in danger."""
-    is_past_trial = chat.outsider and chat.outsider.ended_at and chat.clinician
+    past = chat.outsider if chat.outsider and chat.outsider.ended_at and chat.clinician else None
     if chat.subject is None or (
-        is_past_trial and not danger.speaks_of_danger(free_text.kept_words(chat.incoming.text))
+        past and not (past.agreed_at and danger.speaks_of_danger(free_text.kept_words(chat.incoming.text)))
     ):
         return False
     free_text.pass_on(chat, chat.subject, safety_question)

@@ -36,7 +36,6 @@ def issue(
     alert_id: int | None = None,
     label: str | None = None,
     connection_id: int | None = None,
-    is_from_link: bool = False,
 ) -> str:
     secret = secrets.token_hex(16)  # Hex survives being retyped, and never starts with a dash.
     lifetime = LIFETIMES[kind]
@@ -49,7 +48,6 @@ def issue(
             clinician_id=clinician_id,
             alert_id=alert_id,
             connection_id=connection_id,
-            is_from_link=is_from_link,
             created_at=tx.now,
             expires_at=tx.now + lifetime if lifetime else None,
         )
@@ -70,6 +68,13 @@ def trace(tx: Tx, secret: str, *kinds: TokenKind) -> Token | None:
 
 def is_alive(tx: Tx, token: Token) -> bool:
     return token.retired_at is None and (token.expires_at is None or token.expires_at > tx.now)
+
+
+def any_alive(tx: Tx, patient_id: int, kind: TokenKind) -> bool:
+    return any(
+        is_alive(tx, one)
+        for one in tx.all(select(Token).filter_by(patient_id=patient_id, kind=kind, retired_at=None))
+    )
 
 
 def use(tx: Tx, token: Token) -> bool:

@@ -100,6 +100,8 @@ def _email(text: str) -> str:
         )
     except email_validator.EmailNotValidError as error:
         raise Misdirected(f"it is not an e-mail address. {error}".rstrip(".")) from None
+    if "=?" in found.local_part:
+        raise Misdirected("mail programs would read it as a code for another address")
     if found.ascii_email is None:
         raise Misdirected("most mail servers refuse an accent before the @. Ask for another address")
     return found.ascii_email
@@ -122,7 +124,7 @@ def _mobile(text: str) -> str:
 
 def _aim(service: Any, address: str) -> None:
     """Apprise takes what stands before an apostrophe for a name. What it drops, it sends to the sender."""
-    named = _NAMED_RECIPIENT.search(address)
+    named = _NAMED_RECIPIENT.search(address) if "://" in address else None
     recipient, targets = unquote(named[1]).strip() if named else address, getattr(service, "targets", None)
     if targets is None:  # A webhook takes the recipient as text.
         return

@@ -57,6 +57,13 @@ def pass_on(tx: Tx, which: ColumnElement[bool]) -> None:
         _send_or_hold(tx, notice, _reader(tx, notice.patient.clinician))
 
 
+def release(tx: Tx, patient: Patient) -> None:
+    """Theirs that wait for a digest go now."""
+    held = select(Notice).filter_by(patient_id=patient.id).where(Notice.held_for.is_not(None))
+    for notice in tx.all(held.order_by(Notice.id)):
+        _send_or_hold(tx, notice, _reader(tx, patient.clinician), may_wait=False)
+
+
 def mark_failing(tx: Tx, destination: Destination, error: str) -> None:
     """The first time, its owner is told by another way or, failing that, someone who can mend it."""
     was_working, destination.failure, owner = destination.failure is None, error, destination.clinician
@@ -112,12 +119,12 @@ def send_digest(tx: Tx, clinician: Clinician) -> None:
     _send(tx, _reader(tx, clinician), Message(text, language=clinician.language, title=title), None)
 
 
-def _send_or_hold(tx: Tx, notice: Notice, reader: Clinician) -> None:
+def _send_or_hold(tx: Tx, notice: Notice, reader: Clinician, may_wait: bool = True) -> None:
     patient = notice.patient
     is_routine = ROUTINE.issuperset(notice.kinds) and not (
         patient.last_answers_suicidal or patient.watched_since
     )
-    notice.held_for = reader.id if is_routine and reader.digest_time is not None else None
+    notice.held_for = reader.id if may_wait and is_routine and reader.digest_time is not None else None
     if notice.held_for is None:
         title = notice.text.partition("\n")[0]
         _send(tx, reader, Message(notice.text, language=reader.language, title=title), patient.id)

@@ -15,19 +15,21 @@ _FORMS_SEARCHED = 50
 
 
 def reconsider(tx: Tx, patient: Patient) -> None:
-    """Imported results have no say, as they raise no alert."""
+    """Imported results have no say, as they raise no alert, until a person has handled one."""
     counts = (Assessment.patient_id == patient.id) & (Assessment.status != Status.VOID)
     answered = Assessment.started_at.is_not(None) | Assessment.completed_at.is_not(None)
-    theirs = select(Assessment).where(counts, answered, Assessment.origin != Origin.IMPORT)
+    is_seen = (Assessment.origin != Origin.IMPORT) | Assessment.original_id.is_not(None)
+    theirs = select(Assessment).where(counts, answered, is_seen)
     forms = tx.all(theirs.order_by(Assessment.due_at.desc()).limit(_FORMS_SEARCHED))
     taps = history.of_patient(patient, Cause.ANSWER, Cause.LATE_ANSWER).where(
-        AlertEvent.connection_id.is_(None)
+        AlertEvent.is_from_outside.is_(False)
     )
     in_the_chat = taps.join(Assessment, Assessment.id == AlertEvent.assessment_id).where(
         counts, Assessment.started_at.is_not(None)
     )
     yes = [form.moment for form in forms if SUICIDAL_IDEATION in form.flags]
     yes += [tap.at for tap in tx.all(in_the_chat.limit(1))]
+    yes += filter(None, [patient.lost_thoughts_at])
     no = [_known_from(form) for form in forms if _is_clear(tx, form)]
     patient.last_answers_suicidal = bool(yes) and all(one <= max(yes) for one in no)
 

@@ -1,5 +1,7 @@
 """Whether a result from the past would move a baseline, which a person should confirm first."""
 
+from datetime import datetime
+
 from care.catalog import definitions
 from care.core.clock import zone_of
 from care.core.errors import CareError
@@ -18,6 +20,18 @@ def check(tx: Tx, result: Assessment, is_confirmed: bool) -> None:
     if not is_confirmed and (effect := _effect(tx, result)):
         day = dates.day(result.moment, zone_of(result.patient).key, "en")
         raise Unconfirmed(f"Nothing is saved yet. This result is dated {day}. {effect}", "confirmed")
+
+
+def check_leaving(tx: Tx, result: Assessment, to: datetime, is_confirmed: bool) -> None:
+    """For a judged result that gets a later date."""
+    passed = readings.counted(result.patient).where(
+        Assessment.id != result.id, Assessment.completed_at.between(result.moment, to)
+    )
+    if not is_confirmed and tx.first(passed) and _effect(tx, result):
+        raise Unconfirmed(
+            "Nothing is saved yet. This result is a baseline. With that date, a later one would take its place.",
+            "confirmed",
+        )
 
 
 def _effect(tx: Tx, result: Assessment) -> str | None:

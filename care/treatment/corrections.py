@@ -5,9 +5,6 @@ After any of these, `rejudging.finish` completes a long history.
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
-from typing import Any
-
-from sqlalchemy import select
 
 from care.catalog import definitions
 from care.core import audit
@@ -16,16 +13,12 @@ from care.core.transactions import Tx
 from care.messaging.messages import typed_text
 from care.safety import thoughts
 from care.safety.alerts import misplaced, raising
-from care.treatment import baselines, fhir_queue, outcomes, rejudging, results
+from care.treatment import baselines, copies, fhir_queue, outcomes, rejudging, results
 from care.treatment.outcome_notices import Why
 from care.treatment.restarts import MAX_NOTE, required_reason
-from db.models import AlertEvent, Assessment, Cause, Change, Origin, Patient, ResultChange, Status
+from db.models import AlertEvent, Assessment, Batch, Cause, Change, Origin, Patient, ResultChange, Status
 
 ANSWERED = (Status.COMPLETE, Status.INCOMPLETE)
-NO_ANSWERS: dict[str, Any] = {"answers": {}, "answer_log": [], "derived": {}, "flags": []} | dict.fromkeys(
-    ("total", "low", "high", "severity")
-)
-_NOT_COPIED = ("id", "patient_id", "schedule_id", "slot_day", "episode_id", "typed_under", "shown_in")
 _ON_SUICIDE = (raising.SUICIDAL_IDEATION, raising.SUICIDE_ITEM_SKIPPED)
 
 
@@ -33,8 +26,8 @@ def get(tx: Tx, result_id: int, *others: Patient) -> Assessment:
     """With its patient locked, those of its copies, and the others."""
     if (result := tx.get(Assessment, result_id)) is None:
         raise CareError(f"There is no result {result_id}. See moodline results CODE.")
-    lock_all(tx, [*(one.patient for one in _family(tx, result)), *others])
-    for one in _family(tx, result):
+    lock_all(tx, [*(one.patient for one in copies.family(tx, result)), *others])
+    for one in copies.family(tx, result):
         tx.session.refresh(one)
     return result
 
@@ -50,10 +43,15 @@ def void(tx: Tx, result: Assessment, reason: str | None) -> None:
 
 
 def void_all(tx: Tx, patient: Patient, found: Sequence[Assessment], reason: str) -> None:
+    void_rows(tx, patient, found, reason)
+    _follow(tx, patient, Change.VOIDED, found)
+
+
+def void_rows(tx: Tx, patient: Patient, found: Sequence[Assessment], reason: str | None) -> None:
+    """Judging again is the caller's to do."""
     for result in found:
         set_void(tx, result, Change.VOIDED, reason)
     misplaced.note(tx, _causes(tx, patient, found), Change.VOIDED, reason)
-    _follow(tx, patient, Change.VOIDED, found)
 
 
 def restore(tx: Tx, result: Assessment, reason: str | None = None, is_confirmed: bool = True) -> None:
@@ -61,12 +59,16 @@ def restore(tx: Tx, result: Assessment, reason: str | None = None, is_confirmed:
     if result.status_before_void is None:
         fault = "was erased with the patient whose it was" if result.status == Status.VOID else "is not void"
         raise CareError(f"Result {result.id} {fault}, so there is nothing to restore.")
+    if (batch := tx.get(Batch, result.batch_id)) and batch.undone_at:
+        raise CareError(
+            f"The import of result {result.id} was taken back as a whole. Import its row again instead."
+        )
     patient, reason = result.patient, typed_text(reason, "reason", MAX_NOTE)
-    voided_at = history(tx, result)[-1].at
-    for copy in [one for one in _family(tx, result) if one.status != Status.VOID]:
+    voided_at = copies.history(tx, result)[-1].at
+    for copy in [one for one in copies.family(tx, result) if one.status != Status.VOID]:
         set_void(tx, copy, Change.VOIDED, f"Result {result.id} was restored in its place.")
         if copy.patient is not patient:
-            misplaced.note(tx, _causes(tx, copy.patient, [copy]), Change.MOVED_OUT, reason)
+            misplaced.note(tx, _causes(tx, copy.patient, [copy]), Change.MOVED_OUT, reason, moved_to=patient)
             _follow(tx, copy.patient, Change.MOVED_OUT, [copy])
     result.status, result.status_before_void = result.status_before_void, None
     baselines.check(tx, result, is_confirmed)
@@ -89,23 +91,23 @@ def move(
     causes, reason = _causes(tx, result.patient, [result]), typed_text(reason, "reason", MAX_NOTE)
     (copy,) = move_all(tx, [result], to, reason)
     baselines.check(tx, copy, is_confirmed)
-    misplaced.note(tx, causes, Change.MOVED_OUT, reason)
+    misplaced.note(tx, causes, Change.MOVED_OUT, reason, moved_to=to)
     if _is_on_suicide(result):
-        copies = {one.id: copy.id for one in _family(tx, result)}
-        misplaced.raise_for(tx, to, causes, Cause.MISPLACED, copies)
+        new_ids = {one.id: copy.id for one in copies.family(tx, result)}
+        misplaced.raise_for(tx, to, causes, Cause.MISPLACED, new_ids)
     follow_move(tx, [result], [copy])
     return copy
 
 
 def move_all(tx: Tx, found: Sequence[Assessment], to: Patient, reason: str | None) -> list[Assessment]:
     """The rows alone. Alerts are the caller's to carry over, and `follow_move` comes last."""
-    copies = [_copy(result, to) for result in found]
-    tx.session.add_all(copies)
+    made = [copies.make(result, to) for result in found]
+    tx.session.add_all(made)
     tx.session.flush()
-    for result, copy in zip(found, copies, strict=True):
+    for result, copy in zip(found, made, strict=True):
         set_void(tx, result, Change.MOVED_OUT, reason, copy)
         _record(tx, copy, Change.MOVED_IN, reason, result)
-    return copies
+    return made
 
 
 def follow_move(tx: Tx, left: Sequence[Assessment], arrived: Sequence[Assessment]) -> None:
@@ -131,7 +133,7 @@ def correct(
 ) -> Assessment:
     """`answers` are all of them. `total` is for a result that was imported without its answers."""
     _check_counts(result)
-    patient, reason, copy = result.patient, required_reason(reason), _copy(result, result.patient)
+    patient, reason, copy = result.patient, required_reason(reason), copies.make(result, result.patient)
     if at and result.started_at:
         raise CareError("This was answered in the chat, so its time is known and cannot be changed.", "date")
     if at:
@@ -140,8 +142,10 @@ def correct(
     _score(tx, copy, total)
     if (copy.answers, copy.moment, copy.total) == (result.answers, result.moment, result.total):
         raise CareError("Nothing is different, so nothing was changed.")
+    if at and at > result.moment:
+        baselines.check_leaving(tx, result, at, is_confirmed)
     set_void(tx, result, Change.CORRECTED, reason, tx.add(copy))
-    if at:
+    if at and at < result.moment:
         baselines.check(tx, copy, is_confirmed)
     _record(tx, copy, Change.CORRECTION, reason, result)
     misplaced.note(tx, _causes(tx, patient, [result]), Change.CORRECTED, reason)
@@ -158,45 +162,6 @@ def set_void(
     _record(tx, result, kind, reason, copy)
 
 
-def owners(tx: Tx, result: Assessment) -> set[int]:
-    """The ids of the patients in whose records it has stood."""
-    return {one.patient_id for one in _family(tx, result)}
-
-
-def now_belongs_elsewhere(tx: Tx, result: Assessment) -> bool:
-    return any(one.status != Status.VOID and one.patient is not result.patient for one in _family(tx, result))
-
-
-def erase_traces(tx: Tx, patient: Patient) -> None:
-    """What was moved to them has left their answers in another's record."""
-    theirs = select(Assessment).filter_by(patient_id=patient.id).where(Assessment.status != Status.VOID)
-    moved = Assessment.original_id.is_not(None) | Assessment.id.in_(select(ResultChange.assessment_id))
-    for result in tx.all(theirs.where(moved)):
-        for trace in (one for one in _family(tx, result) if one.patient is not patient):
-            for name, value in NO_ANSWERS.items():
-                setattr(trace, name, value)
-            trace.status_before_void = None
-
-
-def history(tx: Tx, result: Assessment) -> list[ResultChange]:
-    return tx.all(select(ResultChange).filter_by(assessment_id=result.id).order_by(ResultChange.id))
-
-
-def describe_history(tx: Tx, result: Assessment) -> list[dict[str, Any]]:
-    return [
-        {
-            "change": one.kind,
-            "at": one.at,
-            "by": one.actor,
-            "reason": one.reason,
-            "other_id": one.other_id,
-            "other_patient": other.patient.code if other else None,
-        }
-        for one in history(tx, result)
-        for other in [tx.get(Assessment, one.other_id)]
-    ]
-
-
 def _check_counts(result: Assessment) -> None:
     if result.status == Status.VOID:
         raise CareError(
@@ -208,21 +173,14 @@ def _check_counts(result: Assessment) -> None:
         raise CareError(f"Result {result.id} is {result.status}, and holds no answers to put right.")
 
 
-def _family(tx: Tx, result: Assessment) -> list[Assessment]:
-    first = result.original_id or result.id
-    return tx.all(select(Assessment).where((Assessment.id == first) | (Assessment.original_id == first)))
-
-
 def _causes(tx: Tx, patient: Patient, found: Sequence[Assessment]) -> list[AlertEvent]:
     """An alert names the result as it then was, which may have been corrected since."""
-    ids = {one.id for result in found for one in (_family(tx, result) if result.original_id else [result])}
+    ids = {
+        one.id
+        for result in found
+        for one in (copies.family(tx, result) if result.original_id or not found[1:] else [result])
+    }
     return misplaced.causes_in(tx, patient, ids, from_chat=any(one.connection_id for one in found))
-
-
-def _copy(result: Assessment, patient: Patient) -> Assessment:
-    names = (column.key for column in Assessment.__table__.columns)
-    kept = {name: getattr(result, name) for name in names if name not in _NOT_COPIED}
-    return Assessment(**kept | {"patient": patient, "original_id": result.original_id or result.id})
 
 
 def _score(tx: Tx, copy: Assessment, total: int | None) -> None:

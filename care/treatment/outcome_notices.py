@@ -1,25 +1,21 @@
-"""Telling the clinician where treatment stands: a result's news, a review, or a correction."""
+"""Telling the clinician where treatment stands: a result's news, or a review."""
 
 from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import select
-
 from care.core.clock import zone_of
 from care.core.transactions import Tx
 from care.messaging import notices
 from care.messaging.messages import lines
+from care.safety.alerts.raising import SUICIDAL_IDEATION
 from care.treatment import readings
 from care.treatment.outcomes import TREATMENT_REVIEW, Verdict
 from care.treatment.readings import Reading
 from care.treatment.result_texts import cautions, reading_text, wording_text
-from db.models import Assessment, Clinician, Episode, Notice, Patient, Standing
+from db.models import Assessment, Clinician, Episode, Patient
 from locales import dates
 from locales.phrases import clinician as say
-
-CORRECTION = "correction"
-_GOOD_NEWS = {Standing.RESPONSE, Standing.REMISSION}
 
 
 class Why(NamedTuple):
@@ -39,13 +35,17 @@ class Why(NamedTuple):
             "count": len(results),
             "totals": ", ".join(totals),
             "at": moment.isoformat(),
+            "on_suicide": any(SUICIDAL_IDEATION in one.flags for one in results),
         }
         return cls(kind, values)
 
     def text(self, patient: Patient, language: str) -> str:
-        day = _day(datetime.fromisoformat(self.values["at"]), patient, language)
+        day = day_for(patient, datetime.fromisoformat(self.values["at"]), language)
         totals = self.values["totals"] or say.NO_TOTAL(language)
-        return say.RECORD_CHANGES[self.kind](language, **self.values | {"day": day, "totals": totals})
+        text = say.RECORD_CHANGES[self.kind](language, **self.values | {"day": day, "totals": totals})
+        return lines(
+            text, self.is_always_told and self.values["on_suicide"] and say.HOLDS_SUICIDE_ANSWER(language)
+        )
 
 
 class Review(NamedTuple):
@@ -87,8 +87,8 @@ def tell(
 
     def body(reader: Clinician) -> str:
         language = reader.language
-        day = _day(assessment.moment, patient, language)
-        is_dated = is_old or day != _day(tx.now, patient, language)
+        day = day_for(patient, assessment.moment, language)
+        is_dated = is_old or day != day_for(patient, tx.now, language)
         return lines(
             cautions(assessment, language),
             review and _review_text(review, shown[0][0], language),
@@ -104,34 +104,7 @@ def tell(
     notices.notify(tx, patient, list(dict.fromkeys(kinds)), body)
 
 
-def correct(
-    tx: Tx, patient: Patient, stood: Standing | None, reasons: list[Why], latest_id: int | None
-) -> None:
-    """Good news that still waits for a digest may be false now, and would arrive after this."""
-    for held in tx.all(select(Notice).filter_by(patient_id=patient.id).where(Notice.held_for.is_not(None))):
-        if _GOOD_NEWS.issuperset(held.kinds) and patient.standing != stood:
-            held.held_for = None
-    latest = tx.get(Assessment, latest_id)
-
-    def body(reader: Clinician) -> str:
-        language = reader.language
-        now, before = (say.TOPICS[one or "no-outcome"](language) for one in (patient.standing, stood))
-        found = latest and replace(readings.of(tx, latest)[0][0], baseline=patient.baseline_total)
-        return lines(
-            *(why.text(patient, language) for why in reasons),
-            (say.STANDS_AS_BEFORE if now == before else say.STANDS_NOW)(language, now=now, before=before),
-            say.LAST_RESULT_ON(language, day=_day(latest.moment, patient, language))
-            if latest
-            else say.NO_RESULT_LEFT(language),
-            latest
-            and found
-            and lines(reading_text(found, reader, latest.recall), cautions(latest, language)),
-        )
-
-    notices.notify(tx, patient, [CORRECTION, *filter(None, [patient.standing])], body)
-
-
-def _day(moment: datetime, patient: Patient, language: str) -> str:
+def day_for(patient: Patient, moment: datetime, language: str) -> str:
     return dates.day(moment, zone_of(patient).key, language)
 
 

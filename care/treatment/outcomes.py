@@ -59,6 +59,7 @@ class Series:
     course: Course = field(default_factory=Course)
     last_at: datetime | None = None
     is_measured: bool = False
+    standing: Standing | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class Progress:
     series: Mapping[str, Series] = field(default_factory=dict)
     reviewable: tuple[Score, ...] = ()  # The last of each instrument that can show remission, newest first.
     reviewed_week: int = 0
+    flagged_review: int | None = None  # The result that was reviewed in that week, if it is not in remission.
     baseline: int | None = None
     standing: Standing | None = None
     standard_standing: Standing | None = None
@@ -155,7 +157,14 @@ def _judge_one(result: Result, episode: Progress, state: State, zone: ZoneInfo) 
         before = series.get(key) or Series(total.instrument, result.recall)
         judgement = instruments.judge(before.course, total.value, result.at, total.thresholds, is_standard)
         is_measured = before.is_measured or total.is_leading
-        series[key] = Series(total.instrument, result.recall, judgement.course, result.at, is_measured)
+        series[key] = Series(
+            total.instrument,
+            result.recall,
+            judgement.course,
+            result.at,
+            is_measured,
+            _standing_after(judgement),
+        )
         steps.append(Step(total, before, judgement))
     leading = [step for step in steps if step.total.is_leading]
     flags = list(dict.fromkeys(flag for step in leading for flag in step.judgement.flags))
@@ -177,7 +186,7 @@ def _stand(result: Result, episode: Progress, leading: list[Step], flags: list[s
     return replace(
         episode,
         baseline=main.course.baseline,
-        standing=Standing.RELAPSE if main.course.relapsed else _standing(main.flags),
+        standing=_standing_after(main),
         standard_standing=_standing(flags),
         reviewable=(*fresh, *older),
     )
@@ -192,11 +201,18 @@ def _review(result: Result, episode: Progress, total: Total, zone: ZoneInfo) -> 
     )
     if not is_awaited or remission is None or basis_of_review(episode, result.at) != _score(result, total):
         return episode, None
-    return replace(episode, reviewed_week=week), week if total.value > remission else None
+    is_flagged = total.value > remission
+    return replace(
+        episode, reviewed_week=week, flagged_review=result.id if is_flagged else None
+    ), week if is_flagged else None
 
 
 def _score(result: Result, total: Total) -> Score:
     return Score(result.id, result.at, total.instrument, total.value, total.share, total.shorter)
+
+
+def _standing_after(judgement: instruments.Judgement) -> Standing | None:
+    return Standing.RELAPSE if judgement.course.relapsed else _standing(judgement.flags)
 
 
 def _standing(flags: Collection[str]) -> Standing | None:

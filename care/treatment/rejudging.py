@@ -12,7 +12,7 @@ from sqlalchemy.orm import defer
 from care.catalog import definitions
 from care.core import steps
 from care.core.transactions import Clinic, Tx, claiming
-from care.treatment import episodes, judging, outcome_notices, readings
+from care.treatment import episodes, judging, outcome_notices, readings, shifts
 from care.treatment.outcome_notices import Why
 from db.models import Assessment, Course, Episode, Patient
 
@@ -51,16 +51,16 @@ def changed(tx: Tx, patient: Patient, since: datetime, why: Why | None = None) -
 
 def begin(tx: Tx, patient: Patient, why: Why | None = None, tell: int | None = None) -> None:
     """`finish` or a server does the rest."""
+    work: dict[str, Any] = patient.rejudging or {}
+    patient.rejudging = {
+        "before": work.get("before") or shifts.position(tx, patient),
+        "why": [*work.get("why", ()), *filter(None, [why])][-_REASONS_TOLD:],
+        "tell": [*work.get("tell", ()), *filter(None, [tell])],
+        "told": work.get("told", []),
+    }
+    patient.judged = {}
     own_episodes = select(Episode.id).where(Episode.patient_id == patient.id)
     tx.session.execute(delete(Course).where(Course.episode_id.in_(own_episodes)))
-    work: dict[str, Any] = patient.rejudging or {}
-    patient.judged, patient.rejudging = (
-        {},
-        {
-            "tell": [*work.get("tell", ()), *filter(None, [tell])],
-            "why": [*work.get("why", ()), *filter(None, [why])][-_REASONS_TOLD:],
-        },
-    )
 
 
 def go_on(tx: Tx, patient: Patient) -> int:
@@ -78,18 +78,15 @@ def go_on(tx: Tx, patient: Patient) -> int:
     results = tx.all(waiting.limit(RESULTS_A_STEP))
     if has_more := len(results) == RESULTS_A_STEP:  # Results of one moment are ordered together.
         results = list({*results, *tx.all(waiting.where(Assessment.completed_at == results[-1].moment))})
-    _judge(tx, ledger, results, work["tell"])
-    if has_more:
-        patient.rejudging = work | {"tell": sorted(set(work["tell"]) - {one.id for one in results})}
-    else:
-        stood, had_results, patient.rejudging = patient.standing, patient.latest_at is not None, None
+    told = [*work["told"], *_judge(tx, ledger, results, work["tell"])]
+    patient.rejudging = (
+        work | {"tell": sorted(set(work["tell"]) - set(told)), "told": told} if has_more else None
+    )
+    if not has_more:
         ledger.settle()
-        reasons = [Why(*one) for one in work["why"]]
-        if (reasons and had_results and patient.standing != stood) or any(
-            one.is_always_told for one in reasons
-        ):
-            outcome_notices.correct(
-                tx, patient, stood, reasons, ledger.state.latest.result_id if ledger.state.latest else None
+        if work["why"]:
+            shifts.tell(
+                tx, patient, shifts.Position(*work["before"]), [Why(*one) for one in work["why"]], told
             )
     return len(results)
 
@@ -118,10 +115,12 @@ def _is_judged_before(patient: Patient, moment: datetime) -> bool:
     return until is None or until < moment
 
 
-def _judge(tx: Tx, ledger: judging.Ledger, results: list[Assessment], tell: list[int]) -> None:
-    for verdict in ledger.judge(results):
-        if verdict.result.id in tell:
-            outcome_notices.tell_news(tx, tx.session.get_one(Assessment, verdict.result.id), verdict)
+def _judge(tx: Tx, ledger: judging.Ledger, results: list[Assessment], tell: list[int]) -> list[int]:
+    """Returns those whose news it has told."""
+    told = [verdict for verdict in ledger.judge(results) if verdict.result.id in tell]
+    for verdict in told:
+        outcome_notices.tell_news(tx, tx.session.get_one(Assessment, verdict.result.id), verdict)
+    return [verdict.result.id for verdict in told]
 
 
 def _is_overtaken(tx: Tx, result: Assessment, later_forms: set[str]) -> bool:

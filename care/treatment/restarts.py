@@ -1,6 +1,6 @@
 """Beginning a new episode, by a restart or by a return after discharge, and taking that back."""
 
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime, time
 from typing import Any
 
 from care.core import audit
@@ -25,8 +25,12 @@ def restart(tx: Tx, patient: Patient, note: str | None = None) -> EpisodeBreak:
 def note_discharge(tx: Tx, patient: Patient) -> None:
     """From the end of their day, since the last visit's form is often typed in afterwards."""
     zone = zone_of(patient)
-    midnight = datetime.combine(tx.now.astimezone(zone).date() + timedelta(days=1), time(), zone)
-    _add(tx, patient, midnight.astimezone(UTC), is_restart=False)
+    _add(
+        tx,
+        patient,
+        datetime.combine(tx.now.astimezone(zone), time.max, zone).astimezone(UTC),
+        is_restart=False,
+    )
 
 
 def note_return(tx: Tx, patient: Patient) -> None:

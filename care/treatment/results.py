@@ -14,7 +14,7 @@ from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.safety import thoughts
 from care.safety.alerts import raising
-from care.treatment import baselines, fhir_queue, rejudging
+from care.treatment import baselines, episodes, fhir_queue, rejudging
 from care.treatment.outcome_notices import Why
 from care.treatment.result_texts import TOO_FAST
 from db.models import Assessment, Clinician, Origin, Patient, Recall, Status
@@ -111,11 +111,23 @@ def checked_time(tx: Tx, at: datetime) -> datetime:
     return at
 
 
-def time_on(tx: Tx, day: date | None, zone: ZoneInfo) -> datetime:
-    """Of a sheet, which has only a day."""
+def time_on(tx: Tx, patient: Patient, day: date | None, zone: ZoneInfo) -> datetime:
+    """Of a sheet, which has only a day. On the day of a restart, it belongs to the new episode."""
     if day is None or day == tx.now.astimezone(zone).date():
         return tx.now
-    return datetime.combine(day, MIDDAY, zone)
+    restarts = (one.at for one in episodes.breaks(tx, patient) if one.is_restart)
+    return max(
+        [datetime.combine(day, MIDDAY, zone), *(at for at in restarts if at.astimezone(zone).date() == day)]
+    )
+
+
+def new_time(tx: Tx, result: Assessment, day: date | None, zone: ZoneInfo) -> datetime | None:
+    """None if its day stays."""
+    return (
+        None
+        if day in (None, result.moment.astimezone(zone).date())
+        else time_on(tx, result.patient, day, zone)
+    )
 
 
 def take_total(assessment: Assessment, instrument: Instrument, total: int) -> None:

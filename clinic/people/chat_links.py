@@ -6,26 +6,52 @@ from sqlalchemy import select
 
 from care.core import audit, tokens
 from care.core.transactions import Tx
-from care.messaging import outbox
-from db.models import Channel, Patient, PatientState, Priority, Token, TokenKind
+from care.messaging import notices, outbox
+from care.treatment import assessments
+from clinic.people import connections
+from db.models import Channel, Connection, Ending, Patient, PatientState, Priority, Token, TokenKind
 from locales.phrases import patient as say
 from scheduler import prompts
 
 _LINKS_AN_HOUR = 3
 
 
-def change_address(tx: Tx, patient: Patient, address: str | None) -> None:
+def let_in(tx: Tx, chat: Connection) -> Connection:
+    """What a link's reader says is kept apart from the browser that agreed: either may be the wrong person."""
+    audit.record(tx, "connect browser", chat.patient)
+    same = {"patient": chat.patient, "channel": chat.channel, "address": chat.address}
+    return connections.live(tx, chat.patient, by_link=True) or tx.add(
+        Connection(**same, is_by_link=True, opened_at=tx.now, agreed_at=tx.now)
+    )
+
+
+def change_address(
+    tx: Tx, patient: Patient, address: str | None, ending: Ending = Ending.READDRESSED
+) -> None:
     """A stranger may read the old one, so its links stop working, and so do the browsers that they let in."""
     if address == patient.notify_url:
         return
     outbox.drop_for(tx, patient, patient.notify_url)
     tokens.revoke(tx, Token.patient_id == patient.id, Token.kind == TokenKind.CHAT_LINK)
-    tokens.retire(tx, Token.patient_id == patient.id, Token.is_from_link.is_(True))
+    if readers := connections.live(tx, patient, by_link=True):
+        connections.end(tx, readers, ending)
+        if (form := assessments.in_progress(tx, patient)) and form.connection_id == readers.id:
+            connections.close_started_form(tx, patient)
     patient.notify_url = address
     if patient.is_still_tried:
         patient.blocked_at, patient.is_still_tried = None, False
     if patient.channel == Channel.WEB and address:
         prompts.send_again(tx, patient)
+
+
+def disown_address(tx: Tx, patient: Patient) -> None:
+    """Its reader says that they are not the patient. The browser that agreed stays connected."""
+    readers = connections.live(tx, patient, by_link=True)
+    change_address(tx, patient, None, Ending.NOT_ME)
+    audit.record(tx, "not the patient", patient)
+    notices.tell(
+        tx, patient, "address-not-me", count=connections.count_answered(tx, readers) if readers else 0
+    )
 
 
 def can_send_link(patient: Patient) -> bool:

@@ -28,7 +28,7 @@ from locales.phrase import Phrase
 from locales.phrases import patient as say
 from scheduler import prompts, schedules
 
-_CODE_ENDING = 3
+_CODE_ENDING = 4  # Letters or digits. With fewer, codes that end in a year would look alike.
 LINKS = (TokenKind.CHAT_LINK, TokenKind.PLAN_LINK)
 _FAREWELLS = {Ending.REPLACED: say.CHAT_MOVED, Ending.NOT_ME: say.NOT_ME_DONE}
 
@@ -39,14 +39,13 @@ def of(tx: Tx, patient: Patient) -> list[Connection]:
 
 
 def at(tx: Tx, channel: Channel, address: str) -> list[Connection]:
-    """All that one chat has had, newest first."""
-    return tx.all(
-        select(Connection).filter_by(channel=channel, address=address).order_by(Connection.id.desc())
-    )
+    """All that one chat has opened an invitation for, newest first."""
+    own = select(Connection).filter_by(channel=channel, address=address, is_by_link=False)
+    return tx.all(own.order_by(Connection.id.desc()))
 
 
-def live(tx: Tx, patient: Patient) -> Connection | None:
-    return next((one for one in of(tx, patient) if one.is_live), None)
+def live(tx: Tx, patient: Patient, by_link: bool = False) -> Connection | None:
+    return next((one for one in of(tx, patient) if one.is_live and one.is_by_link == by_link), None)
 
 
 def joining(tx: Tx, patient: Patient) -> Connection | None:
@@ -54,13 +53,13 @@ def joining(tx: Tx, patient: Patient) -> Connection | None:
 
 
 def is_invited(tx: Tx, patient: Patient) -> bool:
-    theirs = select(Token).filter_by(patient_id=patient.id, kind=TokenKind.PATIENT_INVITATION)
-    return any(tokens.is_alive(tx, one) for one in tx.all(theirs)) or joining(tx, patient) is not None
+    return tokens.any_alive(tx, patient.id, TokenKind.PATIENT_INVITATION) or joining(tx, patient) is not None
 
 
 def code_ending(patient: Patient) -> str:
     """By which a patient knows their chat."""
-    return patient.code[-_CODE_ENDING:].strip()
+    marks = [place for place, char in enumerate(patient.code) if char.isalnum()][-_CODE_ENDING:]
+    return patient.code[marks[0] if marks else 0 :]
 
 
 def whose(patient: Patient, language: str) -> str:
@@ -111,9 +110,7 @@ def take_over(tx: Tx, connection: Connection) -> None:
     is_same_chat = old is not None and old.address == connection.address
     if old:
         if was_another:
-            prompts.stand_down(
-                tx, patient, started_too=True
-            )  # Two people's answers must not make one result.
+            close_started_form(tx, patient)
         end(tx, old, Ending.REPLACED, tell=not is_same_chat)
     for other in [one for one in before if one.is_live]:
         cut_off(tx, tx.lock(other.patient), other, Ending.MOVED, "chat-moved", tell=False)
@@ -142,34 +139,23 @@ def end(tx: Tx, connection: Connection, ending: Ending, tell: bool = True) -> No
     patient, was_live = connection.patient, connection.is_live
     connection.ended_at, connection.ending, connection.ended_by = tx.now, ending, tx.actor
     tokens.retire(tx, Token.patient_id == patient.id, Token.connection_id == connection.id)
-    language = connection.language or patient.language or "en"
-    goodbye = Message(
-        paragraphs(say.NEW_MESSAGE(language), farewell(connection)(language)), language=language
-    )
+    if connection.is_by_link:
+        return
     if was_live:
-        form = assessments.in_progress(tx, patient)
-        connection.last_question = patient.aside or (
-            f"{Action.ANSWER}:{form.id}:{form.current_item}:" if form else None
-        )
-        outbox.drop_for(tx, patient, patient.address, patient.notify_url)
-        tokens.revoke(tx, Token.patient_id == patient.id, Token.kind.in_(LINKS))
-        reply_states.give_up_waiting(tx, patient)
-        patient.address, patient.aside, patient.asked_for_zone = None, None, False
+        _stop_writing_to(tx, connection)
     elif patient.state == PatientState.JOINING:
         patient.state = PatientState.INVITED
     if patient.address is None:
         patient.channel = None
-        if not was_live:
-            reply_states.give_up_waiting(tx, patient)
-    if tell and connection.channel == Channel.TELEGRAM:
-        outbox.queue(
-            tx, connection.channel, connection.address, goodbye, Priority.REPLY, patient_id=patient.id
-        )
-    elif (
-        tell and ending == Ending.REPLACED and patient.notify_url
-    ):  # A browser sees it only when it is opened.
-        titled = Message(goodbye.text, language=language, title=say.WEB_TITLE(language))
-        outbox.queue(tx, Channel.APPRISE, patient.notify_url, titled, Priority.REPLY, patient_id=patient.id)
+        reply_states.give_up_waiting(tx, patient)
+    if tell:
+        _say_farewell(tx, connection)
+
+
+def close_started_form(tx: Tx, patient: Patient) -> None:
+    """Two people's answers must not make one result."""
+    if form := assessments.in_progress(tx, patient):
+        assessments.cancel(tx, form)
 
 
 def cut_off(
@@ -192,12 +178,12 @@ def leave_unconnected(tx: Tx, patient: Patient) -> bool:
     return was_taking_part
 
 
-def disconnect(tx: Tx, patient: Patient, ending: Ending = Ending.DISCONNECTED) -> bool:
+def disconnect(tx: Tx, patient: Patient) -> bool:
     """Every phone, browser, link and invitation. False if there was none."""
     had_invitation = is_invited(tx, tx.lock(patient))
     withdraw_invitation(tx, patient)
     if connection := live(tx, patient):
-        cut_off(tx, patient, connection, ending, "disconnected")
+        cut_off(tx, patient, connection, Ending.DISCONNECTED, "disconnected")
     audit.record(tx, "disconnect patient", patient)
     return had_invitation or connection is not None
 
@@ -238,17 +224,38 @@ def forget_user(tx: Tx, connection: Connection) -> None:
         schedules.follow_patient(tx, patient)
 
 
-def browsers(tx: Tx, connection: Connection) -> list[Token]:
-    """The sessions that it has had, oldest first."""
-    theirs = select(Token).filter_by(patient_id=connection.patient_id, connection_id=connection.id)
-    return tx.all(theirs.filter_by(kind=TokenKind.CHAT_SESSION).order_by(Token.id))
-
-
 def describe(tx: Tx, connection: Connection) -> dict[str, Any]:
-    plain = ("id", "channel", "opened_at", "agreed_at", "ended_at", "ending", "ended_by")
+    plain = ("id", "channel", "is_by_link", "opened_at", "agreed_at", "ended_at", "ending", "ended_by")
     waiting = "declined" if connection.has_declined else "joining"
     return {
         **{name: getattr(connection, name) for name in plain},
         "state": "ended" if connection.ended_at else "live" if connection.agreed_at else waiting,
         "results": count_answered(tx, connection),
     }
+
+
+def _stop_writing_to(tx: Tx, connection: Connection) -> None:
+    patient = connection.patient
+    form = assessments.in_progress(tx, patient)
+    connection.last_question = patient.aside or (
+        f"{Action.ANSWER}:{form.id}:{form.current_item}:" if form else None
+    )
+    outbox.drop_for(tx, patient, patient.address, patient.notify_url)
+    tokens.revoke(tx, Token.patient_id == patient.id, Token.kind.in_(LINKS))
+    if let_in := live(tx, patient, by_link=True):
+        end(tx, let_in, Ending.REPLACED if connection.ending == Ending.REPLACED else Ending.DISCONNECTED)
+    patient.address, patient.aside, patient.asked_for_zone = None, None, False
+
+
+def _say_farewell(tx: Tx, connection: Connection) -> None:
+    """A browser sees it only when it is opened, so its address is told of a takeover too."""
+    patient = connection.patient
+    language = connection.language or patient.language or "en"
+    text = paragraphs(say.NEW_MESSAGE(language), farewell(connection)(language))
+    message = Message(text, language=language, title=say.WEB_TITLE(language))
+    if connection.channel == Channel.TELEGRAM:
+        outbox.queue(
+            tx, connection.channel, connection.address, message, Priority.REPLY, patient_id=patient.id
+        )
+    elif connection.ending == Ending.REPLACED and patient.notify_url:
+        outbox.queue(tx, Channel.APPRISE, patient.notify_url, message, Priority.REPLY, patient_id=patient.id)

@@ -6,8 +6,8 @@ from care.core import audit, batches
 from care.core.errors import CareError
 from care.core.transactions import Clinic, Tx
 from care.messaging import outbox
-from care.safety.alerts import handling
-from care.treatment import corrections
+from care.safety.alerts import handling, misplaced
+from care.treatment import copies
 from clinic.people.privacy import in_their_chat
 from db.models import (
     Alert,
@@ -97,7 +97,8 @@ def _cut_off(tx: Tx, patient: Patient) -> int:
     outbox.drop(tx, Delivery.patient_id == patient.id)
     for model in (Token, Connection):
         tx.session.execute(delete(model).filter_by(patient_id=patient.id))
-    corrections.erase_traces(tx, patient)
+    copies.erase_traces(tx, patient)
+    misplaced.erase_words(tx, patient)
     tx.session.execute(
         update(Notice)
         .filter_by(patient_id=patient.id)

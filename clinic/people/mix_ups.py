@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 from sqlalchemy import select, update
 
@@ -13,7 +14,7 @@ from care.messaging.messages import Message, paragraphs
 from care.safety.alerts import history, misplaced
 from care.treatment import corrections
 from care.treatment.restarts import required_reason
-from clinic.people import connections
+from clinic.people import chat_links, connections, patients
 from db.models import (
     CONSENTED,
     AlertEvent,
@@ -22,6 +23,7 @@ from db.models import (
     Change,
     Connection,
     Consent,
+    Delivery,
     Ending,
     Patient,
     PatientMessage,
@@ -31,21 +33,23 @@ from db.models import (
     TokenKind,
 )
 from locales.phrases import patient as say
-from scheduler import prompts
+from scheduler import prompts, schedules
 
-_SAID_IN_A_CHAT = (
-    *(Cause.TEXT, Cause.MEDIA, Cause.DANGER_WORDS, Cause.NOT_KEPT, Cause.FAULT),
-    *(Cause.CALL, Cause.NEED_HELP, Cause.PHONE, Cause.SAFETY_ANSWER),
-)
-_COPIED = ("channel", "address", "opened_at", "agreed_at", "language", "timezone")
+_COPIED = ("channel", "address", "is_by_link", "opened_at", "agreed_at", "language", "timezone")
+_TOLD_ON_ARRIVAL = {PatientState.PAUSED: "paused", PatientState.WITHDRAWN: "withdrawn"}
 
 
 @dataclass
 class _Move:
+    """What is one person's, read before anything moves."""
+
     connection: Connection
     to: Patient | None
     was_live: bool
     state: PatientState
+    language: str | None
+    timezone: str | None
+    erasure_requested_at: datetime | None
     results: list[Assessment]
     causes: list[AlertEvent]
     sessions: list[int]
@@ -63,7 +67,7 @@ def swap(tx: Tx, first: Patient, second: Patient, reason: str | None) -> int:
     """Each one's present connection is the other's. Doing it again undoes it."""
     corrections.lock_all(tx, [first, second])
     for patient in (first, second):
-        earlier = [one for one in connections.of(tx, patient) if one.ended_at]
+        earlier = [one for one in connections.of(tx, patient) if one.ended_at and not one.is_by_link]
         if any(connections.count_answered(tx, one) for one in earlier):
             raise CareError(
                 f"{patient.code} has results from an earlier connection, so it is not plain which was the wrong one. "
@@ -92,10 +96,13 @@ def reassign(
             "has been put right already" if connection.agreed_at else "never agreed, so it gave no results"
         )
         raise CareError(f"That connection {fault}.")
+    both_ways = both_ways and connection.is_live and not connection.is_by_link
     theirs = connections.live(tx, to) if to and both_ways else None
     moves = [_gather(tx, connection, to), *([_gather(tx, theirs, source)] if theirs else [])]
     for move in moves:
         _detach(tx, move)
+    if to and both_ways and theirs is None:
+        _hand_over_newcomer(tx, to, source)
     arrived = [copy for move in moves for copy in _attach(tx, move, reason)]
     for move in moves:
         if move.was_live and (left := move.connection.patient).address is None:
@@ -107,16 +114,18 @@ def reassign(
 
 def others_of(tx: Tx, connection: Connection) -> list[str]:
     """The codes of the other patients whose chat this has been."""
-    found = connections.at(tx, connection.channel, connection.address)
+    found = [] if connection.is_by_link else connections.at(tx, connection.channel, connection.address)
     return sorted(
         {one.patient.code for one in found if one.agreed_at and one.patient is not connection.patient}
     )
 
 
 def _gather(tx: Tx, connection: Connection, to: Patient | None) -> _Move:
-    patient, until = connection.patient, connection.ended_at or tx.now
-    if connection.is_live:
-        prompts.stand_down(tx, patient, started_too=True)
+    patient, was_live = connection.patient, connection.is_live and not connection.is_by_link
+    if was_live:
+        connections.close_started_form(tx, patient)
+    elif connection.is_live:  # Its links went to the wrong person.
+        chat_links.change_address(tx, patient, None)
     results = tx.all(connections.answered_in(connection).order_by(Assessment.due_at))
     forms = {one.id for one in results} | {one.original_id for one in results if one.original_id}
     causes = [
@@ -124,44 +133,53 @@ def _gather(tx: Tx, connection: Connection, to: Patient | None) -> _Move:
         for event in tx.all(history.of_patient(patient, *Cause))[::-1]
         if event.connection_id == connection.id
         or (event.connection_id is None and event.assessment_id in forms)
-        or (
-            event.connection_id is None
-            and event.kind in _SAID_IN_A_CHAT
-            and connection.opened_at <= event.at <= until
-        )
     ]
-    # A link to the address on record let in its owner, who may be the right person.
-    own = select(Token.id).filter_by(
-        patient_id=patient.id, connection_id=connection.id, kind=TokenKind.CHAT_SESSION, retired_at=None
+    signed_in = select(Token.id).filter_by(
+        patient_id=patient.id, connection_id=connection.id, retired_at=None
     )
+    consents = select(Consent).filter_by(
+        patient_id=patient.id, given_at=connection.agreed_at, withdrawn_at=None
+    )
+    has_given_phone = any(one.kind == Cause.PHONE and one.detail == patient.phone for one in causes)
     return _Move(
         connection,
         to,
-        connection.is_live,
+        was_live,
         patient.state,
+        patient.language,
+        patient.timezone,
+        patient.erasure_requested_at if was_live else None,
         results,
         causes,
-        list(tx.session.scalars(own.filter_by(is_from_link=False))),
-        tx.first(
-            select(Consent)
-            .filter_by(patient_id=patient.id, given_at=connection.agreed_at, withdrawn_at=None)
-            .order_by(Consent.id.desc())
-        ),
-        patient.phone
-        if any(one.kind == Cause.PHONE and one.detail == patient.phone for one in causes)
-        else None,
+        list(tx.session.scalars(signed_in.filter_by(kind=TokenKind.CHAT_SESSION))),
+        tx.first(consents.order_by(Consent.id.desc())),
+        patient.phone if has_given_phone else None,
     )
 
 
 def _detach(tx: Tx, move: _Move) -> None:
-    connection = move.connection
+    connection, patient = move.connection, move.connection.patient
     if move.was_live:
         connections.end(tx, connection, Ending.REASSIGNED, tell=False)
-    connection.ending = Ending.REASSIGNED
+        patient.erasure_requested_at = None
+    connection.ending = Ending.REASSIGNED if move.to else Ending.NOT_ME
     connections.forget_user(tx, connection)
     if move.phone:
-        connection.patient.phone = None
-    audit.record(tx, "reassign connection", connection.patient, f"#{connection.id}")
+        patient.phone = None
+    audit.record(tx, "reassign connection", patient, f"#{connection.id}")
+
+
+def _hand_over_newcomer(tx: Tx, holder: Patient, to: Patient) -> None:
+    """The other half of the swap has opened its invitation, and not agreed yet."""
+    if (newcomer := connections.joining(tx, holder)) and to.state != PatientState.DISCHARGED:
+        theirs = update(Token).filter_by(patient_id=holder.id, connection_id=newcomer.id)
+        tx.session.execute(theirs.values(patient_id=to.id))
+        shown = update(Delivery).filter_by(
+            patient_id=holder.id, address=newcomer.address, destination_id=None
+        )
+        tx.session.execute(shown.values(patient_id=to.id))
+        connections.withdraw_invitation(tx, to)
+        newcomer.patient = to
 
 
 def _attach(tx: Tx, move: _Move, reason: str) -> list[Assessment]:
@@ -178,14 +196,16 @@ def _attach(tx: Tx, move: _Move, reason: str) -> list[Assessment]:
         new.ended_at, new.ending, new.ended_by = old.ended_at, Ending.DISCONNECTED, old.ended_by
         new.last_question = old.last_question
     _tell_chat(tx, move, new, is_live)
+    if move.erasure_requested_at:
+        patients.request_erasure(tx, to)
     to.phone = to.phone or move.phone
     copies = corrections.move_all(tx, move.results, to, reason)
     for copy in copies:
         copy.connection_id = new.id
     written = update(PatientMessage).filter_by(patient_id=old.patient_id, connection_id=old.id)
     tx.session.execute(written.values(patient_id=to.id, connection_id=new.id))
-    misplaced.note(tx, move.causes, Change.MOVED_OUT, reason)
-    _alert(tx, move, to, copies)
+    misplaced.note(tx, move.causes, Change.MOVED_OUT, reason, moved_to=to)
+    _alert(tx, move, new, copies)
     audit.record(tx, "receive connection", to, f"#{new.id}")
     return copies
 
@@ -198,18 +218,22 @@ def _go_on_as(tx: Tx, move: _Move, new: Connection) -> None:
         tx.add(Consent(patient_id=to.id, **given))
     # Being discharged is the clinic's word on a record. Taking part is the person's own.
     state = (
-        PatientState.WITHDRAWN
-        if consent is None
-        else move.state
-        if move.state in CONSENTED
-        else PatientState.ACTIVE
+        move.state if move.state in CONSENTED else PatientState.ACTIVE if consent else PatientState.WITHDRAWN
     )
     connections.make_live(tx, new, to.state if to.state == PatientState.DISCHARGED else state)
+    to.language, to.timezone = to.language or move.language, to.timezone or move.timezone
+    schedules.follow_patient(tx, to)
+    if to.state == PatientState.ACTIVE:
+        prompts.send_again(tx, to)
+    else:
+        prompts.stand_down(tx, to, started_too=True)
+    if to.state in _TOLD_ON_ARRIVAL:
+        notices.tell(tx, to, _TOLD_ON_ARRIVAL[to.state])
     revived = {"patient_id": to.id, "connection_id": new.id, "retired_at": None}
     tx.session.execute(update(Token).where(Token.id.in_(move.sessions)).values(revived))
 
 
-def _alert(tx: Tx, move: _Move, to: Patient, copies: Sequence[Assessment]) -> None:
+def _alert(tx: Tx, move: _Move, new: Connection, copies: Sequence[Assessment]) -> None:
     """A closed one counts too if it was about suicide: whoever closed it looked at the wrong patient."""
     alerts = misplaced.alerts_of(tx, move.causes)
     pressing = {one.id for one in alerts if one.about_suicide or one.follow_up_at or not one.resolved_at}
@@ -220,7 +244,12 @@ def _alert(tx: Tx, move: _Move, to: Patient, copies: Sequence[Assessment]) -> No
         if old_id
     }
     misplaced.raise_for(
-        tx, to, [one for one in move.causes if one.alert_id in pressing], Cause.MISPLACED, new_ids
+        tx,
+        new.patient,
+        [one for one in move.causes if one.alert_id in pressing],
+        Cause.MISPLACED,
+        new_ids,
+        new.id,
     )
 
 

@@ -9,7 +9,7 @@ from care.core import audit, tokens
 from care.core.leases import PROCESS
 from care.core.transactions import Tx
 from care.safety.alerts import handling
-from care.treatment import corrections, episodes, results
+from care.treatment import copies, episodes, results
 from clinic.people import connections, patients
 from db.models import (
     Alert,
@@ -68,7 +68,8 @@ def export(tx: Tx, patient: Patient) -> dict[str, Any]:
         "courses": rows(select(Course).join(Episode).where(Episode.patient_id == patient.id)),
         "results": [_result(tx, one) for one in tx.all(results.history(patient))],
         "alerts": [
-            handling.describe(one) | {"history": handling.describe_history(tx, one)} for one in alerts
+            handling.describe(one) | {"history": handling.describe_history(tx, one, only_their_own=True)}
+            for one in alerts
         ],
         "notices": theirs(Notice),
         "messages": theirs(PatientMessage),
@@ -114,9 +115,9 @@ def in_their_chat(patient: Patient) -> ColumnElement[bool]:
 def _result(tx: Tx, result: Assessment) -> dict[str, Any]:
     """One that was moved away holds someone else's answers."""
     described = results.describe(result) | {"answer_log": result.answer_log}
-    changes = corrections.history(tx, result) if result.status == Status.VOID or result.original_id else []
-    if result.status == Status.VOID and corrections.now_belongs_elsewhere(tx, result):
-        described |= corrections.NO_ANSWERS | {"answered_at": {}}
+    changes = copies.history(tx, result) if result.status == Status.VOID or result.original_id else []
+    if result.status == Status.VOID and copies.now_belongs_elsewhere(tx, result):
+        described |= copies.NO_ANSWERS | {"answered_at": {}}
     return described | {"changes": [_columns(change) for change in changes]}
 
 

@@ -7,10 +7,11 @@ from sqlalchemy import delete, func, select
 from care.core import audit, batches
 from care.core.errors import CareError
 from care.core.transactions import Clinic, Tx
+from care.safety import thoughts
 from care.treatment import corrections, episodes, past_results, rejudging, restarts
 from care.treatment.outcome_notices import Why
 from clinic.people import erasure
-from db.models import Assessment, Batch, BatchKind, BatchState, Change, Patient, Status
+from db.models import Assessment, Batch, BatchKind, BatchState, Patient, Status
 
 _WORK_FOR_A_PATIENT = 20  # Counted in results.
 
@@ -82,12 +83,12 @@ def _void_some(tx: Tx, work: Batch, batch: Batch, size: int) -> bool:
             return False
         patient = tx.lock(tx.session.get_one(Patient, patient_id))
         found = tx.all(counting.filter_by(patient_id=patient_id).limit(size + 1))
-        for result in found[:size]:
-            corrections.set_void(tx, result, Change.VOIDED, batch.undo_reason)
+        corrections.void_rows(tx, patient, found[:size], batch.undo_reason)
         if not found[size:]:
             for restart in (one for one in episodes.breaks(tx, patient) if one.batch_id == batch.id):
                 restarts.mark_undone(tx, restart, True, batch.undo_reason)
             audit.record(tx, "take back import", patient, f"#{batch.id}")
+            thoughts.reconsider(tx, patient)
             rejudging.begin(tx, patient, Why.of(tx, "import-undone", at=batch.begun_at))
             work.done_up_to = patient_id
         size -= _WORK_FOR_A_PATIENT + len(found)

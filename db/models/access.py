@@ -28,6 +28,7 @@ class Ending(StrEnum):
     REPLACED = "replaced"  # By another of the same patient.
     MOVED = "moved"  # The chat has joined as another patient.
     DISCONNECTED = "disconnected"
+    READDRESSED = "readdressed"  # The address that its links went to was changed.
     NOT_ME = "not-me"
     REASSIGNED = "reassigned"  # It was someone else's all along.
     LAPSED = "lapsed"  # It never agreed, and its invitation no longer stands.
@@ -44,6 +45,8 @@ class Connection(Base):
     patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
     channel: Mapped[Channel] = one_of(Channel)
     address: Mapped[str] = mapped_column(index=True)
+    # The browsers that links to the patient's address have let into their chat. Its reader may be another person.
+    is_by_link: Mapped[Flag]
     opened_at: Mapped[datetime]
     agreed_at: Mapped[datetime | None]
     has_declined: Mapped[Flag]
@@ -96,5 +99,4 @@ class Token(Base):
     created_at: Mapped[datetime]
     expires_at: Mapped[datetime | None] = mapped_column(index=True)
     connection_id: Mapped[int | None] = mapped_column(BIG_ID)  # Of a patient's session or used invitation.
-    is_from_link: Mapped[Flag]  # A session that a link to the patient's address opened.
     retired_at: Mapped[datetime | None]  # It lets nobody in any more, and still tells whose it was.

@@ -151,7 +151,9 @@ class AlertEvent(Base):
     item: Mapped[str | None]
     value: Mapped[int | None]
     detail: Mapped[str | None]
-    connection_id: Mapped[int | None] = mapped_column(BIG_ID)  # Set only if it was not the live one.
+    connection_id: Mapped[int | None] = mapped_column(BIG_ID)
+    is_from_outside: Mapped[Flag]  # That connection was not live, or the browser was signed out of it.
+    moved_to: Mapped[int | None] = mapped_column(BIG_ID)  # The patient whose words these really are.
 
 
 class Notice(Base):

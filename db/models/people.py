@@ -110,6 +110,7 @@ class Patient(Base):
     stepped_up_at: Mapped[datetime | None]
     missed_in_row: Mapped[Count]
     last_answers_suicidal: Mapped[Flag]
+    lost_thoughts_at: Mapped[datetime | None]  # Of such answers that a restored backup lacks.
     watched_since: Mapped[datetime | None]
     # An open question that is no part of a form, as its buttons' data without the answer.
     aside: Mapped[str | None]

@@ -81,6 +81,9 @@ CAUSES = {
 }
 UNNAMED_FORM = P("questionnaire")
 FROM_OUTSIDE = {
+    "signed-out": P(
+        "From an old connection: a browser that is no longer signed in. It may not be the patient."
+    ),
     "joining": P(
         "From a chat that has opened an invitation and has not agreed. It may not be the patient, and replies reach it only if no other is connected."
     ),
@@ -223,6 +226,7 @@ TOPICS = {
     "reassigned": P("disconnected"),
     "not-me": P("wrong person"),
     "invitation-not-me": P("wrong person"),
+    "address-not-me": P("wrong address"),
 }
 EVENTS = {
     "silence": P("The last {count} check-ins were missed."),
@@ -249,7 +253,7 @@ EVENTS = {
     "other-patients-chat": P(
         "The chat that has just joined was another patient's before. If invitations were swapped, move each one's earlier answers on the Connections page."
     ),
-    "new-chat-declined": P("Whoever opened the new invitation did not agree. Nothing has changed."),
+    "new-chat-declined": P("Whoever opened the new invitation did not agree. The present connection stays."),
     "disconnected": P("{name} has cut off every phone, browser and link. Check-ins need a new invitation."),
     "chat-moved": P(
         "This patient's chat has joined as another patient, so no check-ins arrive. Invite them again. If invitations were swapped, move each one's earlier answers on the Connections page."
@@ -259,6 +263,9 @@ EVENTS = {
     ),
     "not-me": P(
         "Whoever was in this chat says that they are not the patient, so it is disconnected. Check the address, and invite the patient again. Results from that chat: {count}. Move or void them on the Connections page."
+    ),
+    "address-not-me": P(
+        "Whoever reads the address for prompts says that they are not the patient, so it is removed. Please enter the right one. Results given through its links: {count}. Move or void them on the Connections page."
     ),
     "invitation-not-me": P(
         "Whoever opened the invitation says that it is not meant for them. It no longer works. Please give the patient a new one."
@@ -287,7 +294,8 @@ RECORD_CHANGES = {
 NO_TOTAL = P("no total")
 STANDS_NOW = P("Now: {now}. Before this change: {before}.")
 STANDS_AS_BEFORE = P("Now, as before: {now}.")
-NO_RESULT_LEFT = P("No result is left.")
+NO_RESULT_LEFT = P("No result with the standard recall period counts.")
+SERIES_NOW = P("{instrument} {total} of {day}. Now: {now}. Before: {before}.")
 RESULT = P("{instrument}: {total} of {maximum}")
 FROM_BASELINE = P("Baseline {baseline}, change {change}.")
 FROM_PREVIOUS = P("The result before was {previous}.")

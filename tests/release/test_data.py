@@ -165,3 +165,14 @@ def test_its_patients_are_still_connected_and_their_results_can_be_put_right(sit
     site.do("patient", "disconnect", "P002")
     assert running.browser("browser").get("/chat").status == 401
     assert pages.Browser(site.server.url).get(running.held["chat_link"]).status == 404
+
+
+def test_its_backup_is_restored_over_the_upgraded_database_with_the_safe_side_carried_over(site, released):
+    site.do("patient", "disconnect", "P002")
+    old = released.settings.database_url
+    if old:
+        site.configure(database_url=None)
+    found = site.do(
+        "restore", released.folder / "backup.db", *(["--replaces", old.get_secret_value()] if old else [])
+    )
+    assert (found["disconnected"], found["connected"], found["alerts"]) == (["P002"], [], [])

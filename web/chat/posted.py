@@ -10,12 +10,17 @@ from web.visits.visit import Visit
 
 
 def as_sent(visit: Visit, chat: Connection) -> Incoming:
-    language = visit.browser_language
+    typed = Incoming(
+        Channel.WEB,
+        chat.address,
+        Medium.TEXT,
+        visit.field("text"),
+        language=visit.browser_language,
+        connection_id=chat.id,
+    )
     if data := visit.field("data"):
-        return Incoming(
-            Channel.WEB, chat.address, Medium.TAP, data[:100], visit.field("tapped")[:18] or None, language
-        )
-    return Incoming(Channel.WEB, chat.address, Medium.TEXT, visit.field("text"), language=language)
+        return replace(typed, medium=Medium.TAP, text=data[:100], tapped=visit.field("tapped")[:18] or None)
+    return typed
 
 
 def is_attempt(incoming: Incoming) -> bool:

@@ -71,7 +71,7 @@ def reply(visit: Anyone) -> Response:
         with visit.clinic.write() as tx:
             former_chat = sessions.connection_of(tx, signed_out.sender(visit, tx))
             incoming = posted.as_sent(visit, former_chat or _connected(visit, tx)[1])
-            apologise(tx, replace(incoming, signed_out_of=former_chat.id if former_chat else None))
+            apologise(tx, replace(incoming, is_signed_out=former_chat is not None))
         toast = None
     return visit.redirect("/chat", toast)
 

@@ -9,8 +9,8 @@ from bot.conversation.free_text import MAX_KEPT
 from care.core import tokens
 from care.core.transactions import Tx
 from care.messaging.messages import Action
-from clinic.people import connections
-from db.models import Medium, Token
+from clinic.people import chat_links, connections
+from db.models import Ending, Medium, Token
 from locales import danger
 from locales.phrases import patient as say
 from web.chat import posted
@@ -33,7 +33,7 @@ def hear(visit: Visit, tx: Tx, token: Token) -> Response:
     if (chat := sessions.connection_of(tx, token)) is None:
         raise HTTPException(401)
     tx.lock(chat.patient)
-    incoming = replace(posted.as_sent(visit, chat), signed_out_of=chat.id)
+    incoming = replace(posted.as_sent(visit, chat), is_signed_out=True)
     incoming = posted.as_tap(visit, incoming) or incoming
     is_pressing = incoming.medium == Medium.TAP or danger.speaks_of_danger(incoming.text[:MAX_KEPT])
     if not is_pressing and not visit.site.typed_messages.admit(chat.patient_id, tx.now):
@@ -52,12 +52,17 @@ def page(visit: Visit, tx: Tx, token: Token, news: str = "") -> Response:
         raise HTTPException(401)
     visit.language, patient = error_pages.language_of(visit, chat), chat.patient
     visit.expect_visitor()
+    has_way_back = chat.ended_at is None or (
+        chat.is_by_link
+        and chat.ending in (Ending.READDRESSED, Ending.DISCONNECTED)
+        and chat_links.can_send_link(patient)
+    )
     return visit.page(
         "chat/signed_out.html",
         401,
-        phrase=connections.farewell(chat) if chat.ended_at else say.WEB_NOT_CONNECTED,
+        phrase=say.WEB_NOT_CONNECTED if has_way_back else connections.farewell(chat),
         news=news,
-        asks_address=chat.is_live,
+        asks_address=has_way_back,
         seal=sessions.seal(token),
         help=error_pages.help_for(visit, tx, patient, visit.language),
         call=f"{Action.CALL}:{patient.id}" if patient.joined_at else None,

@@ -8,7 +8,7 @@ from sqlalchemy import func, select, update
 
 from bot.conversation import Incoming, converse, identity
 from bot.telegram import bot_identity
-from care.core import audit, tokens
+from care.core import tokens
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging import addresses
@@ -84,8 +84,7 @@ def open_chat(visit: Anyone, secret: str) -> Response:
             tx.lock(tx.session.get_one(Patient, token.patient_id))
         if not (token and (chat := _chat_behind(tx, token)) and tokens.use(tx, token)):
             return _spent(visit, tx, secret)
-        sessions.connect(tx, visit, chat, is_from_link=True)
-        audit.record(tx, "connect browser", chat.patient)
+        sessions.connect(tx, visit, chat_links.let_in(tx, chat))
         return visit.redirect("/chat")
 
 
@@ -114,7 +113,8 @@ def _chat_behind(tx: Tx, token: Token | None) -> Connection | None:
 
 
 def _is_open_here(visit: Visit, tx: Tx, chat: Connection) -> bool:
-    return sessions.connection_of(tx, sessions.chat_token(tx, visit)) is chat
+    held = sessions.connection_of(tx, sessions.chat_token(tx, visit))
+    return held is not None and (held.patient_id, held.address) == (chat.patient_id, chat.address)
 
 
 def _spent(visit: Visit, tx: Tx, secret: str) -> Response:
@@ -142,7 +142,7 @@ def _instead_of_connecting(visit: Visit, tx: Tx, secret: str) -> Response:
     if visit.field("instead") != "not-me" or not tokens.is_alive(tx, token):
         raise HTTPException(404)
     if chat:
-        connections.disown(tx, chat)
+        chat_links.disown_address(tx, patient)
     else:
         connections.disown_invitation(tx, patient)
     return _say(visit, tx, say.NOT_ME_DONE, patient)

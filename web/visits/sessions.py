@@ -21,9 +21,9 @@ def sign_in(tx: Tx, visit: Visit, clinician: Clinician) -> None:
     audit.record(tx, "sign in")
 
 
-def connect(tx: Tx, visit: Visit, connection: Connection, is_from_link: bool = False) -> None:
+def connect(tx: Tx, visit: Visit, connection: Connection) -> None:
     owner = {"patient_id": connection.patient_id, "connection_id": connection.id}
-    _replace(tx, visit, CHAT, TokenKind.CHAT_SESSION, is_from_link=is_from_link, **owner)
+    _replace(tx, visit, CHAT, TokenKind.CHAT_SESSION, **owner)
 
 
 def staff_token(tx: Tx, visit: Visit) -> Token | None:

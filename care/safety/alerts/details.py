@@ -66,15 +66,13 @@ def _cause_text(tx: Tx, event: AlertEvent, language: str) -> str:
 
 
 def _with_source(tx: Tx, event: AlertEvent, text: str, language: str) -> str:
-    if (connection := tx.get(Connection, event.connection_id)) is None:
+    if not event.is_from_outside:
         return text
-    if connection.ending == Ending.NOT_ME and connection.ended_at and event.at >= connection.ended_at:
+    connection, source = tx.get(Connection, event.connection_id), "old"
+    if connection and not (connection.ended_at and connection.ended_at <= event.at):
+        source = "signed-out" if connection.agreed_at and connection.agreed_at <= event.at else "joining"
+    elif connection and connection.ending == Ending.NOT_ME:
         source = "not-me"
-    else:
-        has_agreed = connection.agreed_at and connection.agreed_at <= event.at
-        source = (
-            "old" if has_agreed or (connection.ended_at and connection.ended_at <= event.at) else "joining"
-        )
     return f"{text} {say.FROM_OUTSIDE[source](language)}"
 
 

@@ -194,7 +194,7 @@ def describe(alert: Alert) -> dict[str, Any]:
     }
 
 
-def describe_history(tx: Tx, alert: Alert) -> list[dict[str, Any]]:
+def describe_history(tx: Tx, alert: Alert, only_their_own: bool = False) -> list[dict[str, Any]]:
     return [
         {
             "at": event.at,
@@ -205,6 +205,7 @@ def describe_history(tx: Tx, alert: Alert) -> list[dict[str, Any]]:
             "option": entry.words if entry and event.detail is None else None,
         }
         for event in history.events(tx, alert)
+        if not (only_their_own and event.moved_to)
         for entry in [details.entry(tx, event, "en") if isinstance(event.kind, Cause) else None]
     ]
 

@@ -3,17 +3,17 @@
 from collections.abc import Collection, Mapping
 from itertools import groupby
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 
 from care.core.transactions import Tx
 from care.messaging import outbox
 from care.messaging.messages import Message, lines
 from care.safety import watch
 from care.safety.alerts import escalation, history, texts
-from db.models import Alert, AlertEvent, AlertState, Cause, Patient, Priority, Step, Urgency
+from db.models import Alert, AlertEvent, AlertState, Assessment, Cause, Patient, Priority, Step, Urgency
 from locales.phrases import clinician as say
 
-_FACTS = ("kind", "item", "value", "detail", "at")
+_FACTS = ("kind", "item", "value", "detail", "at", "is_from_outside")
 
 
 def causes_in(tx: Tx, patient: Patient, assessment_ids: Collection[int], from_chat: bool) -> list[AlertEvent]:
@@ -32,8 +32,12 @@ def alerts_of(tx: Tx, causes: Collection[AlertEvent]) -> list[Alert]:
     return tx.all(select(Alert).where(Alert.id.in_({one.alert_id for one in causes})).order_by(Alert.id))
 
 
-def note(tx: Tx, causes: Collection[AlertEvent], change: str, reason: str | None) -> None:
+def note(
+    tx: Tx, causes: Collection[AlertEvent], change: str, reason: str | None, moved_to: Patient | None = None
+) -> None:
     """It counts as no response. The reason is a person's own words, so only the record has it."""
+    for cause in causes:
+        cause.moved_to = moved_to.id if moved_to else None
     for alert in alerts_of(tx, causes):
         detail = lines(say.ALERT_NOTES[change]("en"), reason)
         history.add(tx, alert, Step.RECORD_CHANGED, actor=tx.actor, detail=detail)
@@ -47,8 +51,20 @@ def note(tx: Tx, causes: Collection[AlertEvent], change: str, reason: str | None
             outbox.to_destination(tx, destination, message, Priority.NOTICE, patient_id=alert.patient_id)
 
 
+def erase_words(tx: Tx, patient: Patient) -> None:
+    """Theirs, in the alerts of a patient for whom they were first recorded."""
+    tx.session.execute(
+        update(AlertEvent).filter_by(moved_to=patient.id).values(detail=None, assessment_id=None)
+    )
+
+
 def raise_for(
-    tx: Tx, patient: Patient, causes: Collection[AlertEvent], why: Cause, copies: Mapping[int, int]
+    tx: Tx,
+    patient: Patient,
+    causes: Collection[AlertEvent],
+    why: Cause,
+    copies: Mapping[int, int],
+    connection_id: int | None = None,
 ) -> None:
     """One new alert of each kind, as urgent as the old ones were. `copies` are the results' new ids."""
     for kind, group in groupby(sorted(alerts_of(tx, causes), key=lambda one: one.kind), lambda one: one.kind):
@@ -66,8 +82,22 @@ def raise_for(
         for event in (one for one in causes if one.alert_id in old):
             form_id = event.assessment_id and copies.get(event.assessment_id, event.assessment_id)
             facts = {name: getattr(event, name) for name in _FACTS}
-            tx.session.add(AlertEvent(alert_id=alert.id, assessment_id=form_id, **facts))
+            tx.session.add(
+                AlertEvent(alert_id=alert.id, assessment_id=form_id, connection_id=connection_id, **facts)
+            )
+        _add_corrected_answer(tx, alert)
         history.add(tx, alert, why, value=max(old))
         if alert.about_suicide and alert.urgency == Urgency.URGENT:
             watch.begin(tx, patient)
         escalation.start(tx, alert)
+
+
+def _add_corrected_answer(tx: Tx, alert: Alert) -> None:
+    last = {
+        (one.assessment_id, one.item): one.value
+        for one in history.events(tx, alert, Cause.ANSWER, Cause.CHANGED)
+    }
+    for (form_id, item), value in last.items():
+        form = tx.get(Assessment, form_id)
+        if form and item in form.answers and form.answers[item] != value:
+            history.add(tx, alert, Cause.CHANGED, assessment_id=form_id, item=item, value=form.answers[item])

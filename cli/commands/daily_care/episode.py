@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from cli.terminal.arguments import Code, Reason
-from cli.terminal.output import JsonFlag, print_json, print_table, report
+from cli.terminal.output import JsonFlag, print_json, print_table, report, warn
 
 Number = Annotated[int | None, typer.Argument(help="From moodline episode list. By default, the newest.")]
 
@@ -74,6 +74,10 @@ def _set_undone(code: str, number: int | None, is_undone: bool, reason: str | No
             patient = patients.find(tx, code)
             described = restarts.describe(restarts.set_undone(tx, patient, number, is_undone, reason))
         rejudging.finish(clinic, wiring.operator(), patient.id)
+    if patient.state == "discharged":
+        warn(
+            f"{patient.code} is still discharged. To go on, invite them again and give them their schedules."
+        )
     done = "taken back" if is_undone else "put back"
     report(
         as_json,

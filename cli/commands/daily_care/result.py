@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cli.terminal.arguments import AnyReason, Code, Reason, Yes, confirm, parse_date, would_ask
-from cli.terminal.output import CommandError, JsonFlag, print_json, print_table, report
+from cli.terminal.output import CommandError, JsonFlag, print_json, print_table, report, warn
 
 if TYPE_CHECKING:
     from care.core.transactions import Tx
@@ -66,7 +66,7 @@ def restore(
 def move(
     result_id: ResultId, code: Code, reason: AnyReason = None, yes: Yes = False, as_json: JsonFlag = False
 ) -> None:
-    """Give a result to the right patient, under a new id. If it held a suicide answer, their clinician is alerted."""
+    """Give a result to the right patient, under a new id. If it had raised an alert, their clinician gets one."""
     from care.treatment import corrections
     from clinic.people import patients
 
@@ -105,7 +105,7 @@ def correct(
     def change(tx: "Tx", is_confirmed: bool) -> "Assessment":
         result = corrections.get(tx, result_id)
         answers = {item: value for item, value in (result.answers | given).items() if value is not None}
-        at = results.time_on(tx, day, zone_of(result.patient)) if day else None
+        at = results.new_time(tx, result, day, zone_of(result.patient))
         return corrections.correct(tx, result, reason, answers, at, total, is_confirmed)
 
     _change(
@@ -124,7 +124,7 @@ def _parse_answer(text: str) -> tuple[str, int | None]:
 
 
 def _change(change: Callable[["Tx", bool], "Assessment"], yes: bool, as_json: bool, done: str) -> None:
-    from care.treatment import baselines, corrections, rejudging
+    from care.treatment import baselines, copies, rejudging
     from cli import wiring
 
     with wiring.open_clinic() as clinic:
@@ -136,17 +136,21 @@ def _change(change: Callable[["Tx", bool], "Assessment"], yes: bool, as_json: bo
             with clinic.write(wiring.operator()) as tx:
                 result = change(tx, True)
         with clinic.read() as tx:
-            owners = corrections.owners(tx, result)
+            owners = copies.owners(tx, result)
         rejudging.finish(clinic, wiring.operator(), *owners)
         with clinic.read() as tx:
-            described = _describe(tx, tx.session.get_one(type(result), result.id))
+            described = _describe(tx, result := tx.session.get_one(type(result), result.id))
+            if other := copies.partner(tx, result):
+                warn(
+                    f"Result {other.id} shares answers with this one, by a step-up, and may need the same change."
+                )
     report(as_json, described, f"{_name(described)} {done.format(id=result.id)}")
 
 
 def _describe(tx: "Tx", result: "Assessment") -> dict[str, Any]:
-    from care.treatment import corrections, results
+    from care.treatment import copies, results
 
-    return results.describe(result) | {"changes": corrections.describe_history(tx, result)}
+    return results.describe(result) | {"changes": copies.describe_history(tx, result)}
 
 
 def _name(one: dict[str, Any]) -> str:

@@ -22,13 +22,19 @@ _CARRIED = {
     "erasures": "Erased again",
     "removed_clinicians": "Clinicians removed again",
     "disconnected": "Disconnected again, and so needing a new invitation",
+    "connected": "Connected as they were since",
+    "changed_destinations": "Where alerts go is changed again, for",
     "changed_addresses": "Address for prompts changed again",
-    "voided_results": "Results voided again, of",
-    "lost_patients": "Not in the backup, and so to be added or invited again",
+    "changed_results": "Results voided, moved or corrected again, of",
+    "lost_patients": "Not in the backup, so add them again (those at risk are there, without schedules)",
 }
 _NOT_COMPARED = (
     "It was not compared with the database that it replaces. Ask the clinicians for the alerts that were open, and "
     "repeat every withdrawal, disconnection, erasure and removal of a clinician since the backup was made."
+)
+_WAS_RESTORED = (
+    "This backup is newer in part than the database that it was compared with, which may itself be a restored one. "
+    "If a still later database was replaced before, run this again with --replaces and that replaced-….db file."
 )
 
 
@@ -105,4 +111,8 @@ def _listing(found: dict[str, Any]) -> list[str]:
     }
     listed = [f"  {heading}: {', '.join(named[key])}" for key, heading in _CARRIED.items() if named[key]]
     nothing = "No open alert, withdrawal, erasure or removed clinician is missing from it."
-    return ["The backup did not know these:", *listed] if listed else [nothing]
+    caution = [_WAS_RESTORED] if found["backup_is_newer"] else []
+    return [
+        *(["The backup did not know these:", *listed] if listed else [] if caution else [nothing]),
+        *caution,
+    ]

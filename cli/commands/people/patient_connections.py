@@ -24,6 +24,7 @@ def connections(code: Code, as_json: JsonFlag = False) -> None:
     if as_json:
         print_json(found)
         return
+    found = [one | {"channel": "web, by link"} if one["is_by_link"] else one for one in found]
     columns = ("id", "channel", "state", "opened_at", "ended_at", "ending", "results", "also")
     headers = ("Number", "Channel", "State", "Opened", "Ended", "Why", "Results", "Has also been")
     print_table(

@@ -19,6 +19,7 @@ POLICY = Policy(email_url="mailto://127.0.0.1:9?from=clinic@example.org&to={to}"
         ("mary.o'neill@example.org", "mary.o'neill@example.org"),
         ("mary.o’neill@example.org", "mary.o'neill@example.org"),
         ("Mary O <mary+clinic@Example.org>", "mary+clinic@example.org"),
+        ("a&to=b@example.org", "a&to=b@example.org"),
         ("ana@clínica.example.org", "ana@xn--clnica-4va.example.org"),
         ("{url}&to=mary.o'neill@example.org", "mary.o'neill@example.org"),
     ],
@@ -49,6 +50,7 @@ def test_an_address_is_stored_as_it_is_sent_to(typed, stored):
     ("typed", "cause"),
     [
         ("josé@example.org", "accent before the @"),
+        ("=?utf-8?q?bob?=@example.org", "another address"),
         ("ann@example..org", "not an e-mail address"),
         ("ann@example", "not an e-mail address"),
         ("ann@example.org, bob@example.org", "not an e-mail address"),

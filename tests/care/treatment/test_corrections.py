@@ -10,7 +10,7 @@ from fhir.resources.R4B.bundle import Bundle
 from care.treatment import rejudging
 from tests.support import cast, pages
 from tests.support.danger import alerts, is_watched, resolve
-from tests.support.records import enrol, enter_phq, outcomes, read_csv, saved, topics, totals
+from tests.support.records import enrol, enter, enter_phq, outcomes, read_csv, saved, topics, totals
 
 WHY = ("--reason", "Wrong patient")
 
@@ -228,6 +228,7 @@ def test_an_import_is_taken_back_whole_and_can_be_imported_again(site, records, 
     assert topics(site) == ["correction response", "correction"] and topics(site, "P002") == []
     assert site.do("result", "show", 5)["changes"][0]["reason"] == "Last year's file"
     assert "already" in site.refused("imports", "undo", listed["id"], *WHY)
+    assert "as a whole" in site.refused("result", "restore", 5)
     assert site.do("import", "phq-9", name)["imported"] == listed["rows"] == 112
 
 
@@ -286,6 +287,8 @@ def test_in_the_dashboard_a_baseline_moves_only_once_confirmed_and_a_result_is_p
     page = sheet.press("Save", reason="Misread", **{"item-1": 3})
     assert "already saved" in sheet.press("Save", reason="Misread", **{"item-1": 3})
     assert "Corrects an earlier entry · Dr Ada" in page and totals(site) == [11, 19]
+    later = ada.get(page.link("/correct")).press("Save", reason="The year", date="2027-01-04")
+    assert "This result is a baseline" in later and totals(site) == [11, 19]
     enter_phq(15, code="P002")
     doubt = page.press("Move", code="P002")
     assert "baseline of P002" in doubt and totals(site, "P002") == [15]
@@ -313,3 +316,42 @@ def test_at_a_terminal_a_moved_baseline_is_asked_about(site, records, monkeypatc
             monkeypatch.setattr("sys.stdin", terminal := io.StringIO(f"{typed}\n"))
             terminal.isatty = lambda: True
             assert "baseline" in site.run(*command).err and (totals(site) != before) == expected
+
+
+def test_a_change_is_told_though_the_newest_result_is_on_another_instrument(site, records):
+    enter_phq(20, 50)
+    enter_phq(19, 1)
+    enter("P001", "madrs", dict.fromkeys(map(str, range(1, 10)), 2) | {"10": 0})
+    wrong = enter_phq(3, 35)
+    assert topics(site) == ["correction relapse"] and "PHQ-9 19 of Jan 3, 2027. Now: relapse" in last_notice(
+        site
+    )
+    site.do("result", "void", wrong, *WHY)
+    assert topics(site)[1:] == ["correction"]
+
+
+def test_a_corrected_result_brings_its_review_once_and_a_worse_total_is_told(site, records):
+    enter_phq(12, 28)
+    number = site.do("result", "correct", enter_phq(4), "--answer", "3=3", "--answer", "4=3", *WHY)["id"]
+    assert topics(site)[1:] == ["correction", "treatment-review"]
+    for item in "5678":
+        number = site.do("result", "correct", number, "--answer", f"{item}=3", *WHY)["id"]
+    assert topics(site)[3:] == ["correction worsening"] * 2 and "PHQ-9: 22" in last_notice(site)
+
+
+def test_a_sheet_of_the_day_of_a_restart_is_its_baseline_whenever_it_is_typed_in(site, records):
+    enter_phq(20, 7)
+    site.clock.advance(hours=3)
+    site.do("episode", "restart", "P001")
+    site.clock.advance(days=2)
+    number = enter_phq(9, 1)
+    site.do("result", "correct", number, "--date", "2027-01-04", *WHY)
+    assert outcomes(site) == [(20,), (9,)] and standing(site)[1] == 9
+
+
+def test_a_step_up_is_named_when_its_short_form_is_changed(site, patient):
+    cast.fill_in(site, patient, [3] * 5 + [0], "vqids-sr5")
+    patient.tap("Start", patient.wait_for("8 more questions"))
+    cast.answer(patient, patient.wait_for("Question 1 of 8"), [0] * 8)
+    assert "Result 2 shares answers" in site.run("result", "void", 1, *WHY).err
+    assert "shares answers" in pages.sign_in(site).get("/patients/1/results/1")

@@ -150,12 +150,12 @@ def test_the_chat_says_whose_it_is_and_someone_else_can_say_so(site, api, doctor
     )
     stranger.tap("English", stranger.wait_for(cast.has_button("lang:")))
     consent = stranger.wait_for(is_consent)
-    assert "ends in 471" in consent.text and "Simulated Clinic" in consent.text and "MRN" not in consent.text
+    assert "ends in 4471" in consent.text and "Simulated Clinic" in consent.text and "MRN" not in consent.text
     cast.tap_first(stranger, consent)
     cast.fill_in(site, stranger, cast.phq_totalling(9), "phq-9", "MRN-4471")
 
     stranger.say("/help")
-    stranger.tap("This is not me", stranger.wait_for("ends in 471"))
+    stranger.tap("This is not me", stranger.wait_for("ends in 4471"))
     stranger.tap("It is mine", stranger.wait_for("meant for someone else"))
     assert states(site, "MRN-4471") == ["live"]
     stranger.tap_data("notme:1:yes", inaccessible=True)
@@ -243,3 +243,75 @@ def test_a_link_that_went_to_the_wrong_patient_is_mended_with_the_other_not_join
     other = api.user()
     other.start(unused["start"])
     other.wait_for("has been used")
+
+
+def test_each_person_keeps_their_own_zone_pause_and_request_for_erasure_through_a_swap(site, api, doctor):
+    bob, ann = cast.add_patient(site, "A"), cast.add_patient(site, "B")
+    site.do("schedule", "add", "B", "phq-9", "daily 13:00")
+    for text in ("/timezone Tokyo", "/stop"):
+        ann.say(text)
+    cast.tap_first(ann, ann.wait_for(cast.has_button("erase:")))
+    site.settle()
+    site.do("patient", "swap", "A", "B", "--reason", "Wrong envelopes")
+    listed = [
+        (one["state"], one["timezone"], bool(one["erasure_requested_at"]))
+        for one in site.do("patient", "list")
+    ]
+    assert listed == [("withdrawn", "Asia/Tokyo", True), ("active", "UTC", False)]
+    assert topics(site, "A") == ["withdrawn", "erasure"]
+    site.advance(hours=25)
+    assert any(map(cast.is_prompt, bob.history)) and not any(map(cast.is_prompt, ann.history))
+
+
+def test_after_a_swap_and_an_erasure_nothing_of_the_erased_is_in_the_others_record(site, doctor, swapped):
+    site.do("patient", "swap", "A", "B", "--reason", "Wrong envelopes")
+    assert "in my bag" not in str(site.do("patient", "export", "B"))
+    for number in range(1, 5):
+        resolve(site, number)
+    site.do("patient", "erase", "A", "--yes")
+    swapped[0].say("I want to die")
+    assert len(alerts(site)) == 2 and "in my bag" not in str(site.do("alerts", "show", 2))
+
+
+def test_half_a_swap_lets_the_other_agree_as_the_right_patient(site, api, doctor, patient):
+    other = api.user()
+    other.start(
+        site.do("patient", "add", "P002", "--clinician", "Dr Ada", "--language", "en", "--timezone", "UTC")[
+            "start"
+        ]
+    )
+    consent = other.wait_for(is_consent)
+    site.do("patient", "swap", "P001", "P002", "--reason", "Wrong envelopes")
+    cast.tap_first(other, consent)
+    assert "ends in P001" in other.wait_for("✓").text
+
+
+def test_reassigning_a_chat_leaves_what_the_one_before_it_said(site, api, doctor, patient):
+    site.do("patient", "add", "P002", "--clinician", "Dr Ada")
+    wrong = api.user()
+    wrong.start(invite(site)["start"])
+    consent = wrong.wait_for(is_consent)
+    patient.say("I want to die")
+    site.settle()
+    cast.tap_first(wrong, consent)
+    wrong.wait_for("all set")
+    site.do("patient", "reassign", 2, "P002", "--reason", "Wrong link")
+    assert ("P002",) not in alerts(site, "patient") and "another patient" not in doctor.transcript()
+
+
+def test_a_chat_between_two_patients_alerts_for_both_and_then_for_the_one_that_it_was(site, doctor, patient):
+    question = cast.answer(patient, cast.begin(site, patient), [0] * 8)
+    site.do("patient", "disconnect", "P001")
+    patient.start(site.do("patient", "add", "P002", "--clinician", "Dr Ada")["start"])
+    patient.say("I want to die")
+    patient.tap("3", question)
+    assert alerts(site, "patient", "kind") == [
+        ("P002", "message"),
+        ("P001", "message"),
+        ("P001", "suicidal-ideation"),
+    ]
+    for number in (1, 2):
+        resolve(site, number)
+    patient.tap_data("notme:2:yes", inaccessible=True)
+    patient.say("I want to die")
+    assert alerts(site, "patient")[3:] == [("P001",)]

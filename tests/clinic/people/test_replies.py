@@ -84,6 +84,7 @@ def test_whoever_has_only_opened_an_invitation_gets_none_until_they_have_written
     opener = api.user()
     opener.start(site.do("patient", "invite", "P001")["start"])
     doctor.wait_for("reply not delivered")
+    site.settle()
     assert "may be someone else" in site.refused("reply", "P001", "About the pills", "--by", "Dr Ada")
     opener.say("I want to die")
     site.settle()

@@ -135,9 +135,12 @@ def test_this_is_not_me_cuts_it_off_and_tells_the_clinician(site, mail, ann, whe
     page = (ann if where == "chat" else Browser(site.server.url)).get(link)
     assert "ends in ANN" in page and "telling the clinic" in page.press("It is someone else's")
     assert page.browser.get(link).status in (401, 404)
-    assert (ann.get("/chat").status, topics(site, "ANN")) == (
-        (200, ["invitation-not-me"]) if where == "invitation" else (401, ["not-me"])
-    )
+    expected = {
+        "invitation": (200, "invitation-not-me"),
+        "prompt": (200, "address-not-me"),
+        "chat": (401, "not-me"),
+    }
+    assert (ann.get("/chat").status, *topics(site, "ANN")) == expected[where]
 
 
 def test_a_mailbox_that_refuses_is_told_once_shows_on_the_caseload_and_is_tried_on(site, mail, ann):
@@ -173,7 +176,7 @@ def test_swapped_browsers_stay_signed_in_each_as_the_right_patient(site, ada, ph
     page = ada.get("/patients/1/connections")
     assert "No patient has that code" in page.press("Move it all", code="P02", reason="Swapped")
     assert "Results moved: 1" in page.press("Move it all", code="p002", both="yes", reason="Swapped")
-    assert "ends in 002" in phone.get("/chat") and "ends in 001" in other.get("/chat")
+    assert "ends in P002" in phone.get("/chat") and "ends in P001" in other.get("/chat")
     assert (totals(site), totals(site, "P002")) == ([], [8])
     assert "is cut off" in ada.get("/patients/1/connections").press("Disconnect everything")
     assert other.get("/chat").status == 401
@@ -185,4 +188,34 @@ def test_a_clinician_cannot_give_a_chat_a_colleagues_record_to_read(site, ada, p
     assert "colleague's patient" in ada.get("/patients/1/connections").press(
         "Move it all", code="P002", reason="x"
     )
-    assert "ends in 001" in phone.get("/chat")
+    assert "ends in P001" in phone.get("/chat")
+
+
+def test_what_came_through_a_link_stays_with_the_owner_of_the_address_in_a_swap(site, mail, ann):
+    pages.add_patient(site, "BOB", "--notify", BOB)
+    reader = Browser(site.server.url).get(prompt_link(site, mail)).press("Continue")
+    pages.answer(reader.press("Start"), [2] * 9)
+    site.do("patient", "swap", "ANN", "BOB", "--reason", "Wrong envelopes")
+    assert (totals(site, "ANN"), totals(site, "BOB")) == ([18], []) and alerts(site, "patient") == [("ANN",)]
+    assert reader.browser.get("/chat").button("Send me a new link")
+
+
+def test_a_stranger_at_a_mistyped_address_is_cut_off_and_the_patient_is_not(site, mail, ann):
+    pages.fill_in(site, ann, [1] * 8 + [0], code="ANN")
+    stranger = Browser(site.server.url).get(prompt_link(site, mail)).press("Continue")
+    pages.answer(stranger.press("Start"), [0] * 9).press("It is someone else's")
+    assert (
+        "through its links: 1" in site.do("notices")[-1]["text"]
+        and stranger.browser.get("/chat").status == 401
+    )
+    site.do("patient", "reassign", 2, "--nobody", "--reason", "A stranger")
+    ann.get("/chat").press("Send", text="I am worse")
+    assert (
+        totals(site, "ANN") == [8] and alerts(site) == [("message", "review")] and "old" not in causes(site)
+    )
+
+
+def test_with_no_browser_signed_in_and_no_address_a_patient_cannot_be_reached(site, phone):
+    phone.get("/chat").press("Disconnect this browser")
+    site.do("send", "phq-9", "P001")
+    assert topics(site) == ["undelivered"] and site.do("results")[0]["sent_at"] is None

@@ -18,8 +18,7 @@ def show(staff: SignedIn, patient_id: int) -> Response:
     with staff.clinic.read() as tx:
         patient = staff.own(tx, patient_id)
         found = [
-            connections.describe(tx, one)
-            | {"also": mix_ups.others_of(tx, one), "browsers": connections.browsers(tx, one)}
+            connections.describe(tx, one) | {"also": mix_ups.others_of(tx, one)}
             for one in connections.of(tx, patient)
         ]
         return staff.page(
@@ -53,7 +52,9 @@ def reassign(staff: SignedIn, patient_id: int, connection_id: int) -> Response:
             return staff.redirect(f"/patients/{patient_id}/connections", _("That was already saved."))
         to = None if staff.field("nobody") else correcting.right_patient(staff, tx)
         both_ways, is_own = bool(staff.field("both")), to is None or access.is_own(staff.clinician, to)
-        if not is_own and (both_ways or (connection.is_live and to and to.address is None)):
+        if not is_own and (
+            both_ways or (connection.is_live and not connection.is_by_link and to and to.address is None)
+        ):
             # Their chat would read a record that this clinician may not.
             raise CareError(
                 _(

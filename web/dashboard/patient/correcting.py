@@ -7,12 +7,12 @@ from fastapi import APIRouter, HTTPException, Response
 from care.catalog import definitions
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.treatment import corrections, rejudging
+from care.treatment import copies, corrections, rejudging, results
 from clinic.people import patients
 from db.models import Assessment, Patient
 from web.dashboard.patient import record, sheets
 from web.dashboard.staff import SignedIn, Staff
-from web.visits.form_faults import as_whole
+from web.visits.form_faults import as_date, as_whole
 
 router = APIRouter(prefix="/patients/{patient_id}/results/{assessment_id}")
 
@@ -64,8 +64,9 @@ def correct(staff: SignedIn, patient_id: int, assessment_id: int) -> Response:
     def change(tx: Tx) -> tuple[Assessment, str]:
         result = _own(staff, tx, patient_id, assessment_id)
         answers = sheets.answers(staff, definitions.instrument_of(tx, result))
-        is_same_day = staff.field("date") in ("", str(sheets.day_of(staff, result.patient, result.moment)))
-        at = None if is_same_day else sheets.moment(staff, tx, result.patient)
+        at = results.new_time(
+            tx, result, as_date(staff.field("date"), "date"), sheets.zone_for(staff, result.patient)
+        )
         total, is_confirmed = as_whole(staff.field("total"), "total"), bool(staff.field("confirmed"))
         copy = corrections.correct(tx, result, staff.field("reason"), answers, at, total, is_confirmed)
         return copy, staff.gettext("Corrected. What it was stays in the record, and does not count.")
@@ -94,7 +95,7 @@ def _change(staff: Staff, patient_id: int, change: Callable[[Tx], tuple[Assessme
         if staff.is_replay(tx):
             return staff.redirect(f"/patients/{patient_id}/results", staff.gettext("That was already saved."))
         result, done = change(tx)
-        owners = corrections.owners(tx, result)
+        owners = copies.owners(tx, result)
     if staff.fault:
         return None
     rejudging.finish(staff.clinic, staff.actor, *owners)

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Response
 from care.core.errors import CareError
 from care.treatment import episodes, rejudging, restarts
 from clinic.people import access, patients
+from db.models import PatientState
 from scheduler import schedules
 from web.dashboard.patient.enrolment import DETAILS
 from web.dashboard.staff import SignedIn, Staff
@@ -60,12 +61,25 @@ def restart_episode(staff: SignedIn, patient_id: int) -> Response:
 @router.post("/episodes/{break_id}")
 def undo_episode(staff: SignedIn, patient_id: int, break_id: int) -> Response:
     with staff.submitting() as tx:
-        is_undone = not staff.field("restore")
-        restarts.set_undone(tx, staff.own(tx, patient_id), break_id, is_undone, staff.field("reason"))
+        patient, is_undone = staff.own(tx, patient_id), not staff.field("restore")
+        restarts.set_undone(tx, patient, break_id, is_undone, staff.field("reason"))
     if staff.fault:
         return form(staff, patient_id)
     rejudging.finish(staff.clinic, staff.actor, patient_id)
-    return _done(staff, patient_id, staff.gettext("Done. Their results have been judged again."))
+    return _done(
+        staff,
+        patient_id,
+        staff.gettext("Done. Their results have been judged again."),
+        *(
+            [
+                staff.gettext(
+                    "They are still discharged. To go on, invite them again and give them their schedules."
+                )
+            ]
+            if patient.state == PatientState.DISCHARGED
+            else []
+        ),
+    )
 
 
 @router.post("/pause")

@@ -10,7 +10,7 @@ from care.catalog import definitions, questions, wordings
 from care.core.transactions import Tx
 from care.messaging import notices
 from care.safety.alerts import history
-from care.treatment import corrections, episodes, readings, result_texts
+from care.treatment import copies, episodes, readings, result_texts
 from clinic.people import access, replies
 from clinic.views import caseload_rows
 from db.models import Alert, AlertEvent, Assessment, Patient, Status, Step
@@ -99,7 +99,8 @@ def show_result(staff: SignedIn, patient_id: int, assessment_id: int) -> Respons
             wording=wordings.shown_in(tx, assessment),
             recall=questions.recall_text(assessment.recall, result.instrument.recall_days, staff.language),
             given=given,
-            changes=corrections.describe_history(tx, assessment),
+            partner=copies.partner(tx, assessment),
+            changes=copies.describe_history(tx, assessment),
             equivalents=result_texts.equivalents,
         )
 

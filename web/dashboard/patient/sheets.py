@@ -46,7 +46,8 @@ def save(staff: SignedIn, patient_id: int, instrument_id: str) -> Response:
         if staff.is_replay(tx):
             return staff.redirect(f"/patients/{patient_id}/results", staff.gettext("That was already saved."))
         language = parse_language(staff.field("language")) if staff.field("language") else None
-        given, at = answers(staff, instrument), moment(staff, tx, patient)
+        given = answers(staff, instrument)
+        at = results.time_on(tx, patient, as_date(staff.field("date"), "date"), zone_for(staff, patient))
         saved = results.enter(
             tx, patient, instrument, given, at, staff.me(tx), language, bool(staff.field("confirmed"))
         )
@@ -90,13 +91,9 @@ def answers(staff: Staff, instrument: Instrument) -> dict[str, int]:
     return given
 
 
-def moment(staff: Staff, tx: Tx, patient: Patient) -> datetime:
-    return results.time_on(tx, as_date(staff.field("date"), "date"), _zone(staff, patient))
-
-
 def day_of(staff: Staff, patient: Patient, at: datetime) -> date:
-    return at.astimezone(_zone(staff, patient)).date()
+    return at.astimezone(zone_for(staff, patient)).date()
 
 
-def _zone(staff: Staff, patient: Patient) -> ZoneInfo:
+def zone_for(staff: Staff, patient: Patient) -> ZoneInfo:
     return ZoneInfo(staff.clinician.timezone or patient.timezone or "UTC")

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from tests.support import cast, pages
-from tests.support.danger import alerts, is_watched, speak_of_suicide
+from tests.support.danger import alerts, is_watched, resolve, speak_of_suicide
 from tests.support.records import enter_phq, totals
 
 
@@ -77,7 +77,7 @@ def test_over_a_later_database_the_safe_side_of_each_change_is_carried_over(site
         "erasures",
         "removed_clinicians",
         "disconnected",
-        "voided_results",
+        "changed_results",
         "lost_patients",
     )
     assert [found[name] for name in named] == [
@@ -131,3 +131,43 @@ def test_on_postgresql_the_old_database_is_named(site, doctor, patient, cluster)
     ]
     doctor.wait_for("A backup was restored")
     assert site.do("clinician", "test", "Dr Ada")["id"] == 2
+
+
+def test_whoever_has_joined_or_is_at_risk_since_is_still_heard_and_by_the_clinicians_new_phone(
+    site, api, doctor
+):
+    invitation = site.do(
+        "patient", "add", "P001", "--clinician", "Dr Ada", "--language", "en", "--timezone", "UTC"
+    )
+    old, backup = enter_phq(20, 9), back_up(site)
+    joined, lost, new_phone = cast.join(api.user(), invitation), cast.add_patient(site, "LOST"), api.user()
+    new_phone.start(site.do("clinician", "invite", "Dr Ada")["start"])
+    for number, (chat, code) in enumerate(((joined, "P001"), (lost, "LOST")), 1):
+        speak_of_suicide(site, chat, code=code)
+        resolve(site, number)
+    site.do("result", "correct", old, "--answer", "1=2", "--reason", "Misread")
+
+    found = restore(site, backup)
+    assert (found["connected"], found["watched"], found["alerts"]) == (["P001", "LOST"],) * 2 + ([],)
+    assert totals(site) == [19] and site.do("patient", "export", "P001")["patient"]["last_answers_suicidal"]
+    for chat, code in ((joined, "P001"), (lost, "LOST")):
+        chat.say("I want to die")
+        assert code in new_phone.wait_for("want to die").text
+    assert "want to die" not in doctor.transcript()
+
+
+def test_restoring_the_kept_file_undoes_a_restore(site, doctor):
+    backup = back_up(site)
+    browser, invitation = pages.add_patient(site), site.do("patient", "add", "P002", "--clinician", "Dr Ada")
+    kept = restore(site, backup)["replaced"]
+    assert browser.get("/chat").status == 401 and restore(site, kept)["backup_is_newer"]
+    assert browser.get("/chat").status == browser.get(invitation["web"]).status == 200
+
+
+def test_an_erasure_that_is_carried_over_spares_a_result_that_was_moved_back(site, doctor, patient):
+    site.do("patient", "add", "P002", "--clinician", "Dr Ada")
+    site.do("result", "move", own := enter_phq(12), "P002")
+    backup = back_up(site)
+    site.do("result", "restore", own)
+    site.do("patient", "erase", "P002", "--yes")
+    assert restore(site, backup)["erasures"] == ["P002"] and totals(site) == [12]

@@ -1,0 +1,59 @@
+"""Clinicians who have left since a backup, and where the others are reached now."""
+
+from sqlalchemy import select
+
+from care.core.transactions import Clinic, Tx
+from care.messaging import destinations
+from clinic.people import clinicians, patients
+from clinic.people.restoring.comparing import Pair, copy_of
+from db.models import Clinician, Patient
+
+
+def carry_over(clinic: Clinic, actor: str, pair: Pair) -> None:
+    later = pair.later
+    if pair.parted_at is None:
+        with clinic.write(actor) as tx:
+            for own in [None, *clinicians.everyone(tx)]:
+                _follow_destinations(tx, pair, own)
+    for removed in later.all(
+        select(Clinician).where(Clinician.removed_at.is_not(None)).order_by(Clinician.removed_at)
+    ):
+        with clinic.write(actor) as tx:
+            if (clinician := tx.get(Clinician, removed.id)) is None or clinician.removed_at:
+                continue
+            successor = heir(tx, later, None)
+            successor.admin = successor.admin or clinician.admin
+            for patient in patients.everyone(tx, clinician):
+                patients.transfer(tx, patient, heir(tx, later, later.get(Patient, patient.id)))
+        clinicians.remove(clinic, actor, removed.id)
+        pair.found.removed_clinicians.append(removed.name)
+
+
+def heir(tx: Tx, later: Tx, patient: Patient | None) -> Clinician:
+    """Their clinician in the replaced database, or else its administrator, who is added if the backup lacks them."""
+    present = sorted(clinicians.everyone(later), key=lambda one: not one.admin)
+    if not (patient or present):
+        return tx.session.get_one(Clinician, clinicians.everyone(tx)[0].id)
+    theirs = patient.clinician if patient else present[0]
+    if (own := tx.get(Clinician, theirs.id)) and not own.removed_at:
+        return own
+    if namesake := tx.first(select(Clinician).filter_by(name_key=theirs.name_key)):
+        namesake.name_key = None  # Removed since, and about to be removed again.
+    added = tx.session.merge(copy_of(theirs, backup_id=None))
+    for one in destinations.of(later, theirs):
+        destinations.add(tx, added, one.channel, one.address, one.is_group, one.topic)
+    return added
+
+
+def _follow_destinations(tx: Tx, pair: Pair, own: Clinician | None) -> None:
+    theirs = own and pair.later.get(Clinician, own.id)
+    if own and (theirs is None or theirs.removed_at):
+        return
+    then = {(one.channel, one.address): one for one in destinations.of(tx, own)}
+    now = {(one.channel, one.address): one for one in destinations.of(pair.later, theirs)}
+    for added in (one for place, one in now.items() if place not in then):
+        destinations.add(tx, own, added.channel, added.address, added.is_group, added.topic)
+    for gone in (one for place, one in then.items() if place not in now):
+        destinations.remove(tx, gone)
+    if then.keys() != now.keys():
+        pair.found.changed_destinations.append(own.name if own else "on-call")
