@@ -113,6 +113,11 @@ class Bench:
         yield f"`import`, {len(codes) * RESULTS_EACH:,} rows"
         self.do("import", "phq-9", name)
 
+    def undo(self):
+        imported = self.do("imports", "list")[0]
+        yield f"`imports undo`, {imported['rows']:,} rows"
+        self.do("imports", "undo", imported["id"], "--reason", "A benchmark")
+
     def erasure(self):
         codes = self.others[-REPEATS:]
         self.do("import", "phq-9", self.history(codes[:-1], LONG_HISTORY))
@@ -173,7 +178,7 @@ class Bench:
         return case, figure, f"< {LONGEST_WAIT} s", max(alerts + answers) < LONGEST_WAIT
 
 
-JOBS = ("rating", "mail", "results", "erasure", "roster", "send")
+JOBS = ("rating", "mail", "results", "undo", "erasure", "roster", "send")
 
 
 def run(database, jobs, share):

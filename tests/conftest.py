@@ -13,7 +13,7 @@ from tests.support.site import Site
 
 def pytest_configure(config):
     config.addinivalue_line(
-        "markers", "both_databases(postgres_is_long=False): run on the embedded file and on PostgreSQL"
+        "markers", "both_databases(always=False): also run on PostgreSQL: among the long tests, or always"
     )
     config.addinivalue_line("markers", "postgres_only: run on PostgreSQL alone")
     config.addinivalue_line("markers", "cold_start: without the short cuts of tests/support/warm_start.py")
@@ -38,7 +38,7 @@ def pytest_generate_tests(metafunc):
         if metafunc.definition.get_closest_marker("postgres_only"):
             metafunc.parametrize("site", ["postgres"], indirect=True)
         elif both := metafunc.definition.get_closest_marker("both_databases"):
-            marks = [pytest.mark.long] if both.kwargs.get("postgres_is_long") else []
+            marks = [] if both.kwargs.get("always") else [pytest.mark.long]
             metafunc.parametrize("site", ["embedded", pytest.param("postgres", marks=marks)], indirect=True)
 
 

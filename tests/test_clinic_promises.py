@@ -6,9 +6,17 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 from sqlalchemy import select
 from starlette.testclient import TestClient
 
@@ -434,13 +442,15 @@ class Mistakes(RuleBasedStateMachine):
         self.open_alerts = still_open
 
 
-TestMistakes = Mistakes.TestCase
-TestMistakes.settings = settings(
-    max_examples=8,
-    stateful_step_count=30,
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-    phases=[Phase.generate],  # Shrinking a failure would take many minutes.
-)
+@pytest.mark.parametrize("runs", [3, pytest.param(30, marks=pytest.mark.long)])
+def test_both_promises_hold(runs):
+    chosen = settings(
+        max_examples=runs,
+        stateful_step_count=30,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+        phases=[Phase.generate],  # Shrinking a failure would take many minutes.
+    )
+    run_state_machine_as_test(Mistakes, settings=chosen)

@@ -79,12 +79,13 @@ def _correct(tx: Tx, patient: Patient, before: Position, reasons: list[Why], shi
     def body(reader: Clinician) -> str:
         language = reader.language
         now, then = _name(patient.standing, language), _name(before.standing, language)
-        return lines(
+        text = lines(
             *(why.text(patient, language) for why in reasons),
             (say.STANDS_AS_BEFORE if now == then else say.STANDS_NOW)(language, now=now, before=then),
             _latest_text(tx, latest, reader) if latest else say.NO_RESULT_LEFT(language),
             *(_series_text(tx, patient, one, before, language) for one in others),
         )
+        return lines(*dict.fromkeys(text.split("\n")))  # What was moved in may be the last result too.
 
     notices.release(tx, patient)  # What waits for a digest may be false now, and must not arrive after this.
     standings = dict.fromkeys(filter(None, [patient.standing, *(one.standing for one in others)]))

@@ -28,7 +28,7 @@ def unchecked_by_alembic(connection):
     return found
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_the_migrations_make_the_models_tables(site):
     with wiring.open_clinic() as clinic, clinic.database.engine.connect() as connection:
         context = MigrationContext.configure(connection, opts={"compare_type": True})
@@ -39,7 +39,7 @@ def test_the_migrations_make_the_models_tables(site):
         assert migrated == unchecked_by_alembic(connection)
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_a_database_from_a_newer_release_is_refused_and_left_alone(site):
     with wiring.open_clinic() as clinic:
         with clinic.write() as tx:
@@ -50,7 +50,7 @@ def test_a_database_from_a_newer_release_is_refused_and_left_alone(site):
             assert tx.session.scalar(text("SELECT version_num FROM alembic_version")) == "9999"
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_a_migration_that_fails_leaves_nothing_behind(site, monkeypatch):
     migrate = schema._migrate
 

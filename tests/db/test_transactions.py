@@ -24,7 +24,7 @@ def two_patients(site):
         site.do("patient", "add", code, "--clinician", "Dr Ada")
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_writers_at_once_lose_none_of_each_others_work(site, two_patients):
     def count(_):
         with wiring.open_clinic() as clinic:
@@ -38,7 +38,7 @@ def test_writers_at_once_lose_none_of_each_others_work(site, two_patients):
         assert patients.find(tx, "P001").missed_in_row == 100
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_times_and_large_ids_come_back_as_they_went_and_links_are_checked(site, two_patients):
     moment = datetime(2027, 3, 28, 2, 30, tzinfo=ZoneInfo("Asia/Kathmandu"))
     with wiring.transaction() as tx:
@@ -93,7 +93,7 @@ def test_a_deadlock_is_tried_again_at_once(site, two_patients, caplog):
     assert len(tries) >= 3 and not caplog.text
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_a_lease_has_one_holder_until_it_lapses(site):
     def hold(holder):
         with wiring.transaction() as tx:

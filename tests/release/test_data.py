@@ -81,6 +81,7 @@ def running(site, api, released):
     return released
 
 
+@pytest.mark.both_databases(always=True)
 def test_the_database_says_all_that_it_said_then(released):
     released.assert_whole()
 

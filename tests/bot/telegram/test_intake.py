@@ -41,7 +41,7 @@ def test_an_update_is_not_confirmed_until_it_is_stored(site, api, patient, monke
     assert answers() == {"1": 2}
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_what_arrived_while_stopped_is_handled_in_order(site, api, patient):
     cast.begin(site, patient)
     site.stop()
@@ -69,7 +69,7 @@ def test_after_downtime_that_outlasts_a_tap_the_question_is_sent_again(site, api
     eventually(lambda: answers() == {"1": 1})
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_a_repeat_is_handled_once_but_a_reused_number_is_not_a_repeat(site, api, patient):
     update = text_update(patient, "first")
     number = api.push_raw(update)
@@ -109,7 +109,7 @@ def test_the_time_zone_is_asked_for(site, api, doctor):
     assert "time" in chat.wait_for(cast.has_button("zone:")).text
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_an_update_that_cannot_be_decoded_is_set_aside_and_a_person_is_told(site, api, doctor, patient):
     site.stop()
     api.push_raw(text_update(patient, "unreadable", date="not a date"))
@@ -126,7 +126,7 @@ def test_an_update_that_cannot_be_decoded_is_set_aside_and_a_person_is_told(site
     assert [row.attempts for row in rows(Update, Update.error.is_not(None))] == [inbox.MAX_ATTEMPTS] * 2
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_an_update_whose_handling_raises_leaves_nothing_half_done(site, api, doctor, patient, monkeypatch):
     other, converse = cast.add_patient(site, "P002"), inbox.converse
 

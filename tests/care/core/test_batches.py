@@ -14,7 +14,7 @@ from tests.support import cast, pages
 from tests.support.danger import speak_of_suicide
 from tests.support.probes import contents, rows
 
-pytestmark = pytest.mark.both_databases(postgres_is_long=True)
+pytestmark = pytest.mark.both_databases
 
 
 class Killed(BaseException):

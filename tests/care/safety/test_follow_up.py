@@ -16,7 +16,7 @@ def taken(site, team, patient):
     assert paged(site, team) == [1, 0, 0]
 
 
-@pytest.mark.both_databases(postgres_is_long=True)
+@pytest.mark.both_databases
 def test_whoever_took_it_is_reminded_and_with_no_response_it_escalates_as_a_new_one(site, team, taken):
     for minutes, expected in (
         (119, [1, 0, 0]),
@@ -82,7 +82,7 @@ def test_a_colleague_whom_it_only_reached_loses_the_record_after_a_day(site, tea
         team[2].wait_for(answer)
 
 
-@pytest.mark.both_databases(postgres_is_long=True)
+@pytest.mark.both_databases
 def test_not_reaching_the_patient_books_another_attempt_until_they_are_reached(site, team, patient):
     patient.say("I want to die")
     for number in (1, 2):
@@ -100,7 +100,7 @@ def test_not_reaching_the_patient_books_another_attempt_until_they_are_reached(s
     assert len(alerts(site)) == 3
 
 
-@pytest.mark.both_databases(postgres_is_long=True)
+@pytest.mark.both_databases
 @pytest.mark.parametrize(
     ("change", "successor"),
     [
@@ -167,7 +167,7 @@ def test_an_alert_that_has_reached_nobody_fails_the_health_check_from_its_first_
     assert not is_reported()
 
 
-@pytest.mark.both_databases(postgres_is_long=True)
+@pytest.mark.both_databases
 def test_on_watch_every_missed_prompt_alerts_until_a_clinician_ends_it(site, team, patient):
     speak_of_suicide(site, patient)
     resolve(site, 1)

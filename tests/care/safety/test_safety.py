@@ -47,7 +47,7 @@ def test_no_thoughts_of_suicide_alert_nobody(site, patient):
     assert alerts(site) == [] and not any(map(is_crisis, patient.history))
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_changing_the_answer_adds_to_the_alert_and_never_withdraws_it(site, doctor, patient):
     following = answer(patient, suicide_question(site, patient), [2])
     following = answer(patient, go_back(patient, following), [0])
@@ -122,7 +122,7 @@ def test_good_news_says_so_when_the_same_result_holds_a_suicide_answer(site, doc
     assert "holds thoughts of death or suicide" in doctor.wait_for("response, remission").text
 
 
-@pytest.mark.both_databases
+@pytest.mark.both_databases(always=True)
 def test_other_text_is_kept_alerts_and_brings_the_open_question_back(site, doctor, patient):
     question, words = begin(site, patient), "<b>*I can't_ come in[ {code} %s\x00 😢"
     patient.say(words)

@@ -115,8 +115,10 @@ def test_a_moved_suicide_answer_alerts_the_right_clinician_and_the_first_alert_s
     wrong = enter_phq(12, suicide=3)
     site.settle()
     moved = site.do("result", "move", wrong, "P002", "--reason", "It is Bob's")
-    assert "level 3 of 3" in bo.wait_for("URGENT · Alert #2 · P002").text
-    bo.wait_for("here from another patient: PHQ-9 12")
+    site.settle()
+    notice, alert = sorted(cast.texts(bo)[1:])
+    assert alert.startswith("URGENT · Alert #2 · P002") and "level 3 of 3" in alert
+    assert "here from another patient: PHQ-9 12" in notice and notice.count("Caution") == 1
     assert "Bob" not in doctor.wait_for("belongs to another patient").text
     assert alerts(site, "patient", "acknowledged_at") == [("P001", None), ("P002", None)]
     assert (
@@ -207,7 +209,7 @@ def test_exports_charts_and_statistics_leave_a_void_result_out(site, records):
     assert "100%" not in ada.get("/outcomes") and "void" in ada.get("/patients/1/results")
 
 
-@pytest.mark.both_databases(postgres_is_long=True)
+@pytest.mark.both_databases
 def test_an_import_is_taken_back_whole_and_can_be_imported_again(site, records, monkeypatch):
     monkeypatch.setattr(rejudging, "RESULTS_A_STEP", 7)
     enter_phq(9)
