@@ -79,7 +79,9 @@ class Bench:
         yield f"Paper forms, each older than a patient's {LONG_HISTORY:,} results"
         for earlier in range(LONG_HISTORY + 3, LONG_HISTORY + 3 + 4 * REPEATS):
             form = browser.get(f"/patients/{PATIENTS}/enter/phq-9")
-            saved = form.press("Save and score", date=TODAY - timedelta(days=earlier), **answers)
+            day = TODAY - timedelta(days=earlier)
+            asked = form.press("Save and score", date=day, **answers)
+            saved = asked.press("Save and score", date=day, confirmed="yes", **answers)
             assert "Saved" in saved, saved
 
     def mail(self):
