@@ -23,7 +23,7 @@ from care.core import tokens
 from care.safety.alerts import raising
 from cli.wiring import LOCAL_ADDRESS
 from clinic.people import clinicians
-from db.models import Alert, Cause, Notice, Patient, TokenKind
+from db.models import Alert, AuditEntry, Cause, Notice, Patient, Review, TokenKind, Treatment, TreatmentEntry
 from tests.support.botapi import BotApi
 
 TARGET_MS = 200
@@ -42,9 +42,32 @@ def add_alerts_and_notices(clinic, count):
             tx.session.connection().execute(
                 insert(model), [row | {"patient_id": n} for n in [*numbers] * each]
             )
+        add_treatments(tx, numbers, then)
         for number in numbers[:: max(count // OPEN_ALERTS, 1)]:
             raising.for_message(tx, tx.get(Patient, number), Cause.TEXT, "A simulated message")
         return tokens.issue(tx, TokenKind.SESSION, clinician_id=clinicians.everyone(tx)[0].id)
+
+
+def add_treatments(tx, numbers, then):
+    """Each is on a medicine with one change of dose, has been looked at often, and a third have a review due."""
+    entry = {"made_by": "Clinician 0", "made_at": then}
+    tables = {
+        Treatment: [{"id": n, "patient_id": n, "name": "sertraline", "is_medicine": True} for n in numbers],
+        TreatmentEntry: [
+            entry
+            | {"treatment_id": n, "move": move, "dose": dose, "day": then.date() + timedelta(weeks=week)}
+            for n in numbers
+            for move, dose, week in (("start", "50 mg", 0), ("change", "100 mg", 4))
+        ],
+        Review: [{"patient_id": n, "due_at": then, "week": 12} for n in numbers[::3]],
+        AuditEntry: [
+            {"patient_id": n, "at": then, "actor": "Clinician 0", "action": action}
+            for action in ("view patient", "export results") * 10
+            for n in numbers
+        ],
+    }
+    for model, rows in tables.items():
+        tx.session.connection().execute(insert(model), rows)
 
 
 def cases(count):
@@ -58,8 +81,13 @@ def cases(count):
         ("Caseload, first page", lambda: "/dashboard", True),
         ("Caseload, any page", any_page(""), True),
         *((f"Caseload by {order}, any page", any_page(order), True) for order in ("latest", "week", "next")),
+        *(
+            (f"Caseload, {need}", lambda need=need: f"/dashboard?need={need}", True)
+            for need in ("review", "not-improving")
+        ),
         ("Caseload, search", lambda: f"/dashboard?q={rng.randint(1, 99)}", True),
         ("Patient, any", lambda: f"/patients/{rng.randint(1, count)}", True),
+        ("Review, any", lambda: f"/patients/{rng.randint(1, count)}/review", True),
         ("Open alerts, as polled", lambda: "/alerts/live", True),
         ("Outcomes", lambda: "/outcomes", False),
     ]

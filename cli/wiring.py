@@ -8,12 +8,14 @@ from pathlib import Path
 
 from bot.telegram import bot_identity
 from care.catalog import added_languages
+from care.core import audit
 from care.core.clock import Clock, system_clock
 from care.core.policy import Policy
 from care.core.transactions import Clinic, Tx
 from cli.settings import Settings, load_settings
 from cli.terminal.output import warn
 from db.database import Database
+from db.models import Patient
 
 LOCAL_ADDRESS = "local-address"
 
@@ -59,6 +61,18 @@ def transaction() -> Iterator[Tx]:
 def reading() -> Iterator[Tx]:
     with open_clinic() as clinic, clinic.read(operator()) as tx:
         yield tx
+
+
+@contextmanager
+def reading_patient(code: str, action: str) -> Iterator[tuple[Tx, Patient]]:
+    """The audit entry is a short write of its own, so that a long read holds up nobody."""
+    from clinic.people import patients
+
+    with open_clinic() as clinic:
+        with clinic.write(operator()) as tx:
+            audit.record(tx, action, patients.find(tx, code))
+        with clinic.read(operator()) as tx:
+            yield tx, patients.find(tx, code)
 
 
 def operator() -> str:

@@ -10,7 +10,17 @@ from sqlalchemy import ColumnElement, event, exists
 from sqlalchemy.orm import InstrumentedAttribute, ORMExecuteState, Session, with_loader_criteria
 from sqlalchemy.orm.interfaces import ORMOption
 
-from db.models import Alert, Assessment, AuditEntry, BatchKind, BatchState, Notice, Patient, Schedule
+from db.models import (
+    Alert,
+    Assessment,
+    AuditEntry,
+    BatchKind,
+    BatchState,
+    Notice,
+    Patient,
+    Schedule,
+    Treatment,
+)
 
 _CRITERIA = "hiding"
 # Plain SQL, as every transaction runs it.
@@ -42,13 +52,15 @@ def _hide(state: ORMExecuteState) -> None:
 
 
 def _criteria(hidden: dict[int, str]) -> list[ORMOption]:
-    results, rosters, erasures = (
+    results, treatments, rosters, erasures = (
         [number for number, kind in hidden.items() if kind == wanted]
-        for wanted in (BatchKind.RESULTS, BatchKind.ROSTER, BatchKind.ERASURE)
+        for wanted in (BatchKind.RESULTS, BatchKind.TREATMENTS, BatchKind.ROSTER, BatchKind.ERASURE)
     )
     found: list[tuple[type, ColumnElement[bool]]] = []
     if results:
         found.append((Assessment, _outside(Assessment.batch_id, results)))
+    if treatments:
+        found.append((Treatment, _outside(Treatment.batch_id, treatments)))
     if rosters:  # An erased patient's audit entries stay.
         found.append((AuditEntry, _of_nobody_in(AuditEntry.patient_id, rosters)))
     if of_patients := rosters + erasures:

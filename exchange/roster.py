@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
-from care.catalog import definitions
 from care.core import audit, batches, names
 from care.core.errors import CareError
 from care.core.transactions import Clinic, Tx
+from care.treatment import sittings
 from clinic.people import clinicians, invitations, patients
 from clinic.people.invitations import Invitation
 from db.models import BatchKind, Clinician, Patient
@@ -134,9 +134,8 @@ def _check(tx: Tx, roster: Roster) -> list[_Newcomer]:
     def protocol_named(name: str, language: str | None) -> protocols.Protocol:
         protocol = protocols.named(tx.policy, name)
         for part in protocol.parts:
-            prompts.check_askable(
-                tx, Patient(code="CODE", language=language), definitions.instrument(tx, part.instrument)
-            )
+            asked = sittings.named(tx, part.instrument, part.recall)
+            prompts.check_askable(tx, Patient(code="CODE", language=language), asked)
         return protocol
 
     newcomers, faults = [], []

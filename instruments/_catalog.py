@@ -20,9 +20,13 @@ _BUILTIN_LANGUAGE = "en"
 class Catalog:
     def __init__(self, own: Iterable[Instrument] = ()) -> None:
         self._own = {instrument.id: instrument for instrument in own}
-        if taken := sorted(self._own.keys() & _packaged_ids("definitions")):
-            raise InstrumentError(f"'{taken[0]}' is a built-in instrument. Give yours another id.")
-        self._ids = (*_packaged_ids("definitions"), *self._own)
+        for id in sorted(self._own.keys() & _packaged_ids("definitions")):
+            # Clinics defined the others for themselves before any shipped.
+            if _builtin(id).is_about_depression:
+                raise InstrumentError(f"'{id}' is a built-in instrument. Give yours another id.")
+            if _builtin(id).version == self._own[id].version:
+                raise InstrumentError(f"That is the built-in {id}'s version. Give yours another version.")
+        self._ids = tuple(dict.fromkeys((*_packaged_ids("definitions"), *self._own)))
 
     def __iter__(self) -> Iterator[Instrument]:
         return map(self.get, self._ids)
@@ -35,6 +39,10 @@ class Catalog:
         if key not in self._ids:
             raise InstrumentError(f"There is no instrument '{id:.40}'. {suggestion(key, self._ids)}")
         return self._own.get(key) or _builtin(key)
+
+    def is_built_in(self, id: str) -> bool:
+        """False too where a clinic's own instrument has taken a built-in one's place."""
+        return id in self and self.get(id).id not in self._own
 
     def extended(self, instruments: Iterable[Instrument]) -> "Catalog":
         """This catalog with a clinic's own instruments. A later one replaces an earlier of its id."""
@@ -65,7 +73,7 @@ class Catalog:
 
     def _wordings(self, id: str) -> Mapping[str, Wording]:
         instrument = self.get(id)
-        if instrument.id in _packaged_ids("wordings"):
+        if instrument.id in _packaged_ids("wordings") and self.is_built_in(id):
             return {_BUILTIN_LANGUAGE: _builtin_wording(instrument.id)}
         return instrument.wordings
 

@@ -1,13 +1,13 @@
 """Turns a definition file into an instrument, or says where and why it is faulty."""
 
-import math
 import re
 from dataclasses import replace
 from typing import Literal
 
+from instruments._bands import read_bands, read_notice
 from instruments._instrument import Instrument
 from instruments._items import Lookup, read_domains, read_items
-from instruments._model import Band, Domain, Item, Thresholds, shared_items
+from instruments._model import DEPRESSION, SUBJECTS, Domain, Item, Thresholds, shared_items
 from instruments._toml import Table
 from instruments._wording import Wording, read_wording
 
@@ -15,7 +15,7 @@ _ID = re.compile(r"[a-z][a-z0-9-]{0,31}")
 _LANGUAGE = re.compile(r"[a-z]{2,3}([-_][A-Za-z0-9]{2,8}){0,2}")
 _INHERITED = (
     *("rater", "recall_days", "options", "items", "highest_of"),
-    *("bands", "index_factor", "thresholds", "review_split", "prorate_up_to"),
+    *("bands", "index_factor", "thresholds", "review_split", "prorate_up_to", "about", "notice"),
 )
 _OWN = ("id", "name", "title", "version", "like", "has_total", "contains", "loinc", "wording")
 
@@ -26,7 +26,7 @@ def inherit(definition: Table, parent: Table) -> Table:
     data["thresholds"] = parent.table("thresholds").data | definition.table("thresholds").data
     if "items" not in definition:
         data["items"] = {
-            id: {key: entry.data[key] for key in ("instead_of", "scored") if key in entry}
+            id: {key: entry.data[key] for key in ("instead_of", "scored", "asked_if") if key in entry}
             | {"from": f"{parent.text('id')}:{id}"}
             for id, entry in parent.table("items").tables()
         }
@@ -63,7 +63,18 @@ def _read_form(definition: Table, lookup: Lookup) -> Instrument:
         loinc_panel=loinc.optional_text("panel"),
         loinc_total=loinc.optional_text("total"),
         loinc_answers=loinc.names("answers"),
+        about=_read_subject(definition),
     )
+
+
+def _read_subject(definition: Table) -> str:
+    about = "-".join((definition.optional_text("about") or DEPRESSION).lower().split())
+    if about not in SUBJECTS:
+        raise definition.fault(f"this must be one of {', '.join(SUBJECTS)}.", "about")
+    for key in ("thresholds", "review_split", "contains"):
+        if about != DEPRESSION and definition.data.get(key):
+            raise definition.fault("only an instrument about depression can use this. Try notice.", key)
+    return about
 
 
 def _read_rater(definition: Table) -> Literal["patient", "clinician"]:
@@ -80,6 +91,10 @@ def _read_parts(definition: Table, form: Instrument, lookup: Lookup) -> list[Ins
     for part in parts:
         if part.rater != form.rater:
             raise definition.fault(f"the {part.name} is rated by the {part.rater}.", "contains")
+        if not part.is_about_depression:
+            raise definition.fault(
+                f"the {part.name} is not about depression. Ask it in the same sitting.", "contains"
+            )
         if lacking := _first_lacking(part, form):
             reason = f'the {part.name} needs an item with from = "{part.id}:{lacking.id}".'
             raise definition.fault(reason, "contains")
@@ -97,9 +112,11 @@ def _with_scoring(definition: Table, form: Instrument) -> Instrument:
         domains=read_domains(definition.table("highest_of"), form.items),
         index_factor=definition.positive("index_factor"),
     )
+    bands = read_bands(definition.table("bands"), form.min_total, form.max_total, form.index_factor or 1)
     return replace(
         form,
-        bands=_read_bands(definition.table("bands"), form),
+        bands=bands,
+        notice_from=read_notice(definition, bands, form.min_total, form.max_total),
         thresholds=_read_thresholds(definition.table("thresholds"), form),
         review_split=definition.optional_whole("review_split", form.min_total, form.max_total),
         prorate_up_to=definition.optional_whole("prorate_up_to", 0, len(form.domains) - 1) or 0,
@@ -107,10 +124,18 @@ def _with_scoring(definition: Table, form: Instrument) -> Instrument:
 
 
 def _without_total(definition: Table, form: Instrument, parts: list[Instrument]) -> Instrument:
-    """A combined interview is complete when each instrument in it is."""
-    if not parts:
+    """A combined interview is complete when each instrument in it is, and any other form when each item is."""
+    if not parts and form.is_about_depression:
         raise definition.fault("list the instruments that give this form its totals.", "contains")
-    for key in ("highest_of", "bands", "thresholds", "index_factor", "review_split", "prorate_up_to"):
+    for key in (
+        "highest_of",
+        "bands",
+        "notice",
+        "thresholds",
+        "index_factor",
+        "review_split",
+        "prorate_up_to",
+    ):
         if definition.data.get(key):
             raise definition.fault("a form with no total cannot use this. Remove it.", key)
     domains = tuple(
@@ -118,23 +143,10 @@ def _without_total(definition: Table, form: Instrument, parts: list[Instrument])
         for part in parts
         for domain in part.domains
     )
-    return replace(form, has_total=False, domains=domains)
-
-
-def _read_bands(table: Table, form: Instrument) -> tuple[Band, ...]:
-    # Where there is an index, the published bands are on it.
-    factor = form.index_factor or 1
-    bands: list[Band] = []
-    for name in table:
-        start = math.ceil(round(table.whole(name, 0, math.floor(form.max_total * factor)) / factor, 6))
-        if not bands and start != form.min_total:
-            raise table.fault(
-                f"the first band begins at the lowest score, {form.min_total * factor:g}.", name
-            )
-        if bands and start <= bands[-1].start:
-            raise table.fault(f"this must begin above '{bands[-1].name}'. List bands from lowest up.", name)
-        bands.append(Band(start, name))
-    return tuple(bands)
+    asked = tuple(
+        Domain(step[0].name, tuple(item.id for item in step)) for step in form.steps() if step[0].scored
+    )
+    return replace(form, has_total=False, domains=domains or asked)
 
 
 def _read_thresholds(table: Table, form: Instrument) -> Thresholds:

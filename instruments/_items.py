@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from instruments._bands import read_bands, read_notice
 from instruments._instrument import Instrument
-from instruments._model import Domain, Item
+from instruments._model import Condition, Domain, Item
 from instruments._toml import Table
 
 Lookup = Callable[[str], Instrument]
@@ -13,8 +14,11 @@ Lookup = Callable[[str], Instrument]
 _MAX_ITEMS = 200
 _MAX_OPTIONS = 11
 _ITEM_ID = re.compile(r"[0-9A-Z]{1,4}")  # It travels in a button's 64 bytes.
-_ANY_ITEM_KEYS = ("name", "scored", "loinc", "instead_of")
-_OWN_ITEM_KEYS = ("symptom", "options", "points", "reversed", "review", "urgent", "recall_days")
+_ANY_ITEM_KEYS = ("name", "scored", "loinc", "instead_of", "asked_if")
+_OWN_ITEM_KEYS = (
+    *("symptom", "options", "points", "reversed", "recall_days"),
+    *("review", "urgent", "bands", "notice"),
+)
 
 
 def read_items(definition: Table, lookup: Lookup) -> tuple[Item, ...]:
@@ -31,6 +35,7 @@ def read_items(definition: Table, lookup: Lookup) -> tuple[Item, ...]:
         )
         if any(item.origin == other.origin for other in items):
             raise entry.fault("another item is already taken from there.", "from")
+        item = _conditional(item, entry, items) if "asked_if" in entry else item
         items.append(_paired(item, entry, items) if "instead_of" in entry else item)
     return tuple(items)
 
@@ -42,13 +47,14 @@ def _borrowed_item(entry: Table, lookup: Lookup) -> Item:
         raise entry.fault('name an instrument and its item, such as "phq-9:2".', "from")
     with entry.blame("from"):
         item = lookup(instrument).item(id)
-    return replace(item, name=entry.optional_text("name") or item.name, alternative=None)
+    return replace(item, name=entry.optional_text("name") or item.name, alternative=None, asked_if=None)
 
 
 def _own_item(entry: Table, definition: Table) -> Item:
     entry.allow(*_ANY_ITEM_KEYS, *_OWN_ITEM_KEYS)
     id, name = entry.path[-1], entry.text("name")
     options = _options(entry if "options" in entry else definition)
+    bands = read_bands(entry.table("bands"), options[0], options[-1])
     item = Item(
         id=id,
         symptom=entry.optional_text("symptom") or "-".join(name.lower().split()),
@@ -59,6 +65,8 @@ def _own_item(entry: Table, definition: Table) -> Item:
         review_from=entry.optional_whole("review", options[1], options[-1]),
         urgent_from=entry.optional_whole("urgent", options[1], options[-1]),
         origin=f"{definition.text('id')}:{id}",
+        bands=bands,
+        notice_from=read_notice(entry, bands, options[0], options[-1]),
     )
     _check_safety(item, entry)
     return item
@@ -93,11 +101,27 @@ def _check_safety(item: Item, entry: Table) -> None:
         raise entry.fault("a safety item alerts on its higher answers, so it cannot be scored in reverse.")
 
 
+def _conditional(item: Item, entry: Table, earlier: list[Item]) -> Item:
+    condition = entry.table("asked_if")
+    condition.allow("item", "at_least")
+    before = next((one for one in earlier if one.id == str(condition.data.get("item"))), None)
+    if before is None or before.asked_if:
+        raise condition.fault("name an item above this one, which is always asked.", "item")
+    if item.is_safety:
+        raise condition.fault("a safety item is always asked. Remove this.")
+    if item.scored:
+        raise condition.fault("an item that is not always asked cannot count. Add scored = false.")
+    at_least = condition.whole("at_least", before.options[1], before.options[-1])
+    return replace(item, asked_if=Condition(before.id, at_least))
+
+
 def _paired(item: Item, entry: Table, earlier: list[Item]) -> Item:
     if not earlier or earlier[-1].alternative or str(entry.data["instead_of"]) != earlier[-1].id:
         raise entry.fault("name the item just above, which must not be in a pair already.", "instead_of")
     if item.is_safety or earlier[-1].is_safety:
         raise entry.fault("a safety item is always asked, so it cannot be one of a pair.", "instead_of")
+    if item.asked_if or earlier[-1].asked_if:
+        raise entry.fault("an item with asked_if cannot be one of a pair.", "instead_of")
     earlier[-1] = replace(earlier[-1], alternative=item.id)
     return replace(item, alternative=earlier[-1].id)
 

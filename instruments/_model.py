@@ -1,12 +1,29 @@
 """What an instrument is made of."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from instruments._errors import InstrumentError
 
 Level = Literal["review", "urgent"]
+
+DEPRESSION = "depression"
+ABOUT_MEDICINE = ("side-effects", "adherence")
+SUBJECTS = (DEPRESSION, *ABOUT_MEDICINE, "mania", "anxiety", "other")
+_SEVERE = "severe"
+
+
+@dataclass(frozen=True)
+class Band:
+    start: int
+    name: str
+
+
+class Condition(NamedTuple):
+    item: str
+    at_least: int
 
 
 @dataclass(frozen=True)
@@ -23,6 +40,9 @@ class Item:
     urgent_from: int | None = None
     loinc: str | None = None
     origin: str = ""  # "instrument:item" where it was first defined; equal for one item on two forms.
+    asked_if: Condition | None = None
+    bands: tuple[Band, ...] = ()
+    notice_from: int | None = None
 
     @property
     def is_safety(self) -> bool:
@@ -36,6 +56,12 @@ class Item:
             return "review"
         return None
 
+    def is_asked(self, answers: Mapping[str, int]) -> bool:
+        return self.asked_if is None or answers.get(self.asked_if.item, -1) >= self.asked_if.at_least
+
+    def band(self, value: int) -> str | None:
+        return _band_at(self.bands, value)
+
     def points(self, value: int) -> int:
         if value not in self.options:
             raise self.refusal(value)
@@ -47,12 +73,6 @@ class Item:
         return InstrumentError(
             f"Item {self.id} ({self.name}) has no answer '{value!s:.40}'. Use one of {allowed}."
         )
-
-
-@dataclass(frozen=True)
-class Band:
-    start: int
-    name: str
 
 
 @dataclass(frozen=True)
@@ -101,6 +121,28 @@ class Structure:
     loinc_total: str | None = None
     loinc_answers: tuple[str, ...] = ()  # One for each option, in order.
     contains: tuple[str, ...] = ()
+    _: KW_ONLY
+    about: str = DEPRESSION
+    notice_from: int | None = None
+
+    @property
+    def is_about_depression(self) -> bool:
+        """Only then does it bear on outcomes."""
+        return self.about == DEPRESSION
+
+    @property
+    def is_about_medicine(self) -> bool:
+        return self.about in ABOUT_MEDICINE
+
+    @property
+    def deciding_item(self) -> Item | None:
+        """Of a form with no total: the item whose band is the result's."""
+        return None if self.has_total else next((item for item in self.items if item.bands), None)
+
+    @cached_property
+    def question_count(self) -> int:
+        """A follow-up counts with the question that it follows."""
+        return sum(step[0].asked_if is None for step in self.steps())
 
     @cached_property
     def min_total(self) -> int:
@@ -132,7 +174,10 @@ class Structure:
         return min(points), max(points)
 
     def band(self, total: int) -> str | None:
-        return next((band.name for band in reversed(self.bands) if total >= band.start), None)
+        return _band_at(self.bands, total)
+
+    def is_severe(self, total: int) -> bool:
+        return any(band.name.lower() == _SEVERE and total >= band.start for band in self.bands)
 
     @cached_property
     def _items_by_id(self) -> dict[str, Item]:
@@ -143,3 +188,7 @@ def shared_items(form: Structure, other: Structure) -> dict[str, str]:
     """For each item of `form` that is also on `other`, its id there."""
     there = {item.origin: item.id for item in other.items}
     return {item.id: there[item.origin] for item in form.items if item.origin in there}
+
+
+def _band_at(bands: tuple[Band, ...], value: int) -> str | None:
+    return next((band.name for band in reversed(bands) if value >= band.start), None)

@@ -26,6 +26,7 @@ class Score:
     index: float | None = None
     safety: Level | None = None
     imputed: Literal["zero", "prorate"] | None = None
+    sends_notice: bool = False  # An item or the total has reached its level, whatever is missing.
 
 
 def score_answers(instrument: Structure, answers: Mapping[Any, Any], missing: Missing) -> Score:
@@ -48,13 +49,15 @@ def score_answers(instrument: Structure, answers: Mapping[Any, Any], missing: Mi
         total=total,
         low=low,
         high=high,
-        severity=None if total is None else instrument.band(total),
+        severity=_severity(instrument, given, total),
         complete=not empty,
         missing=tuple(domain.name for domain in empty),
         domains=domains,
         index=total * instrument.index_factor if total is not None and instrument.index_factor else None,
         safety=_safety(instrument, given),
         imputed=missing if empty and total is not None and missing != "strict" else None,
+        sends_notice=_reaches(low, instrument.notice_from)
+        or any(_reaches(value, instrument.item(id).notice_from) for id, value in given.items()),
     )
 
 
@@ -102,3 +105,13 @@ def _safety(instrument: Structure, given: Mapping[str, int]) -> Level | None:
     if "urgent" in levels:
         return "urgent"
     return "review" if "review" in levels else None
+
+
+def _severity(instrument: Structure, given: Mapping[str, int], total: int | None) -> str | None:
+    if item := instrument.deciding_item:
+        return item.band(given[item.id]) if item.id in given else None
+    return None if total is None else instrument.band(total)
+
+
+def _reaches(value: int, level: int | None) -> bool:
+    return level is not None and value >= level

@@ -1,4 +1,4 @@
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from babel import dates
@@ -11,7 +11,11 @@ def clock_time(moment: datetime, zone: str, language: str) -> str:
 
 
 def day(moment: datetime, zone: str, language: str) -> str:
-    return dates.format_date(moment.astimezone(ZoneInfo(zone)).date(), "medium", babel_locale(language))
+    return calendar_day(moment.astimezone(ZoneInfo(zone)).date(), language)
+
+
+def calendar_day(day: date, language: str) -> str:
+    return dates.format_date(day, "medium", babel_locale(language))
 
 
 def day_and_time(moment: datetime, zone: str, language: str) -> str:

@@ -3,20 +3,21 @@
 from functools import partial
 from typing import Any
 
-from care.catalog import definitions
 from care.core import batches
 from care.core.errors import CareError
 from care.core.transactions import Clinic, Tx
+from care.treatment import sittings
 from db.models import Batch, BatchKind, BatchState, Patient
 from scheduler import prompts, schedules
 
 
-def check(tx: Tx, targets: list[Patient], instrument_id: str, recall: str) -> None:
-    """Refuses before anyone is prompted."""
-    instrument = definitions.instrument(tx, instrument_id)
-    schedules.checked_recall(recall)
+def check(tx: Tx, targets: list[Patient], name: str, recall: str) -> None:
+    """Refuses before anyone is prompted. Of several patients, one who has nothing to be asked is passed over."""
+    asked = sittings.named(tx, name, schedules.checked_recall(recall))
     for patient in {(patient.state, patient.language): patient for patient in targets}.values():
-        prompts.check_askable(tx, patient, instrument)
+        prompts.check_askable(tx, patient, asked)
+    if len(targets) == 1:
+        prompts.check_fitting(tx, targets[0], asked, is_now=True)
 
 
 def send(
@@ -44,15 +45,17 @@ def prompt_some(
 ) -> bool:
     work = batch.work or {}
     sent, warnings = [] if sent is None else sent, [] if warnings is None else warnings
-    instrument, some = (
-        definitions.instrument(tx, work["instrument"]),
+    asked, some = (
+        sittings.named(tx, work["instrument"]),
         work["patients"][batch.done_up_to :][:size],
     )
     for patient in filter(None, (tx.get(Patient, one) for one in some)):
         try:
-            assessment, warning = prompts.send(tx, patient, instrument, work["recall"])
-            sent.append({"patient": patient.code, "instrument": instrument.id, "status": assessment.status})
-        except CareError as error:  # They have left since the check.
+            assessment, warning = prompts.send(tx, patient, asked, work["recall"])
+            sent.append(
+                {"patient": patient.code, "instrument": assessment.instrument, "status": assessment.status}
+            )
+        except CareError as error:  # They are on no medicine, or have left since the check.
             warning = str(error)
         warnings += [warning] if warning else []
     batch.done_up_to += len(some)

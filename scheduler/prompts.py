@@ -1,6 +1,7 @@
 """Asking a patient to fill in a form: the prompt, its reminder and its expiry."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime
 
 from sqlalchemy import bindparam, select
@@ -10,10 +11,10 @@ from care.catalog import definitions, questions, wordings
 from care.core import audit, tokens
 from care.core.errors import CareError
 from care.core.transactions import Tx, claiming
-from care.messaging import notices, outbox
+from care.messaging import outbox
 from care.messaging.messages import Action, Button, Message, button, column, paragraphs
 from care.safety import reachability
-from care.treatment import assessments
+from care.treatment import assessments, sittings
 from db.models import Assessment, Channel, Origin, Patient, PatientState, Priority, Recall, Status, TokenKind
 from instruments import Instrument
 from locales.languages import english_name
@@ -35,8 +36,26 @@ _DUE = claiming(
 )
 
 
-def check_askable(tx: Tx, patient: Patient, instrument: Instrument) -> str | None:
+def check_askable(tx: Tx, patient: Patient, asked: Sequence[Instrument]) -> str | None:
     """Refuses what cannot be asked of this patient. Returns a warning that the clinic should see, if any."""
+    return " ".join(filter(None, [_check_one(tx, patient, instrument) for instrument in asked])) or None
+
+
+def check_fitting(tx: Tx, patient: Patient, asked: Sequence[Instrument], is_now: bool) -> str | None:
+    """Says what is left out for lack of a medicine. A prompt for now is refused if that leaves nothing."""
+    fitting = sittings.fitting(tx, patient, asked)
+    if not (left_out := " and ".join(one.name for one in asked if one not in fitting)):
+        return None
+    reason = (
+        f"{patient.code} has no medicine on record, and the {left_out} questions are asked only of someone on one. "
+        f"To record it: moodline treatment add {patient.code} NAME"
+    )
+    if is_now and not fitting:
+        raise CareError(reason, "instrument")
+    return reason
+
+
+def _check_one(tx: Tx, patient: Patient, instrument: Instrument) -> str | None:
     if instrument.rater != "patient":
         raise CareError(
             f"The {instrument.name} is rated by a clinician and is never sent to a patient. "
@@ -58,16 +77,21 @@ def check_askable(tx: Tx, patient: Patient, instrument: Instrument) -> str | Non
 
 
 def send(
-    tx: Tx, patient: Patient, instrument: Instrument, recall: str = Recall.STANDARD
+    tx: Tx, patient: Patient, asked: Sequence[Instrument], recall: str = Recall.STANDARD
 ) -> tuple[Assessment, str | None]:
     """Prompt now, quiet hours or not. A form that is already open is prompted again, not opened twice."""
-    warning = check_askable(tx, tx.lock(patient), instrument)
+    warnings = (check_askable(tx, tx.lock(patient), asked), check_fitting(tx, patient, asked, is_now=True))
+    warning, instrument = " ".join(filter(None, warnings)) or None, sittings.fitting(tx, patient, asked)[0]
     has_joined = patient.state not in (PatientState.INVITED, PatientState.JOINING)
     wait = timing.ONE_OFF if has_joined else tokens.LIFETIMES[TokenKind.PATIENT_INVITATION] or timing.ONE_OFF
     assessment = same_open(tx, patient, instrument.id, recall) or assessments.create(
         tx, patient, instrument, Origin.CLINIC, tx.now + wait, recall
     )
-    audit.record(tx, "send", patient, instrument.id)
+    is_begun = assessment.status == Status.STARTED
+    sittings.add_to(
+        assessment, [one.id for one in (sittings.fitting(tx, patient, asked) if is_begun else asked)]
+    )
+    audit.record(tx, "send", patient, "+".join(one.id for one in asked))
     if not is_reachable(patient):
         if not has_joined:
             reason = "is disconnected" if patient.blocked_at else "has not joined yet"
@@ -77,7 +101,7 @@ def send(
             assessment,
             f"{patient.code} {reason}. The prompt waits for up to {wait.days} days. {warning or ''}".strip(),
         )
-    if assessment.status != Status.STARTED:  # An older prompt may have only minutes left.
+    if not is_begun:  # An older prompt may have only minutes left.
         assessment.expires_at = max(assessment.expires_at or tx.now, tx.now + timing.SITTING)
     _prompt(tx, assessment, Priority.PROMPT, send_by=None)
     return assessment, warning
@@ -90,6 +114,12 @@ def same_open(tx: Tx, patient: Patient, instrument_id: str, recall: str) -> Asse
         if (one.instrument, one.recall) == (instrument_id, recall)
     )
     return next((one for one in same if not one.carried and assessments.is_open(tx, one)), None)
+
+
+def would_give_way(tx: Tx, started: Assessment, newer: Assessment) -> bool:
+    """An idle form does, if the newer one asks it again or it holds no answer. Any other is finished first."""
+    is_repeated = started.instrument == newer.instrument or not started.answer_log
+    return is_repeated and started.due_at < newer.due_at and _idle_from(started) <= tx.now
 
 
 def is_reachable(patient: Patient) -> bool:
@@ -213,12 +243,17 @@ def _reason_to_wait(tx: Tx, assessment: Assessment) -> datetime | None:
     for other in assessments.open_for(tx, patient):
         if other is assessment or not assessments.is_open(tx, other):
             continue
-        if other.status == Status.STARTED:
-            return other.expires_at
+        if other.status == Status.STARTED and (assessment.status != Status.QUEUED or now < _idle_from(other)):
+            return _idle_from(other) if assessment.status == Status.QUEUED else other.expires_at
         turn_ends = min((other.sent_at or now) + timing.TURN, halfway, other.expires_at or now)
         if other.status == Status.PROMPTED and assessment.status == Status.QUEUED and now < turn_ends:
             return turn_ends
     return None
+
+
+def _idle_from(started: Assessment) -> datetime:
+    last = datetime.fromisoformat(started.answer_log[-1][2]) if started.answer_log else started.moment
+    return min(last + timing.IDLE_AFTER, started.expires_at or last)
 
 
 def _was_scheduled_there(tx: Tx, assessment: Assessment) -> bool:
@@ -234,20 +269,22 @@ def _send_by(tx: Tx, patient: Patient, meant_for: datetime) -> datetime | None:
 
 
 def _prompt(tx: Tx, assessment: Assessment, priority: Priority, send_by: datetime | None) -> None:
-    patient, instrument = assessment.patient, definitions.instrument_of(tx, assessment)
-    language = patient.language or "en"
+    patient, language = assessment.patient, assessment.patient.language or "en"
+    if assessment.status == Status.STARTED:
+        asked = sittings.named(tx, sittings.name_of(assessment.instrument, assessment.following))
+    elif not (asked := sittings.ready(tx, assessment, is_told=assessment.status == Status.QUEUED)):
+        assessments.cancel(tx, assessment)
+        return
+    if started := assessments.in_progress(tx, patient):
+        questions.bury(started)
     if assessment.status == Status.QUEUED:
-        if wordings.choose(tx, instrument, language) is None:
-            assessments.cancel(tx, assessment)
-            notices.tell(tx, patient, "no-wording", instrument=instrument.name)
-            return
         assessment.status = Status.PROMPTED
         if assessment.origin == Origin.CLINIC:
             assessment.expires_at = tx.now + timing.ONE_OFF
         assessment.wake_at = assessment.expires_at
     else:
         assessments.drop_prompts(tx, assessment)
-    minutes = math.ceil(len(instrument.steps()) / _QUESTIONS_A_MINUTE)
+    minutes = math.ceil(sum(one.question_count for one in asked) / _QUESTIONS_A_MINUTE)
     message = Message(say.PROMPT(language, count=minutes), start_buttons(assessment, language), language)
     _deliver(tx, assessment, message, priority, send_by)
 

@@ -9,11 +9,10 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
 
-from care.catalog import definitions
 from care.core import audit
 from care.core.errors import CareError, unknown
 from care.core.transactions import Tx
-from care.treatment import assessments
+from care.treatment import assessments, sittings
 from db.models import Patient, Recall, Schedule, Status
 from instruments import Instrument
 from scheduler import prompts, replanning, slots
@@ -27,7 +26,7 @@ _FURTHEST_WEST = ZoneInfo("Etc/GMT+12")
 
 @dataclass(frozen=True)
 class Plan:
-    instrument: str
+    instrument: str  # Or several, as `sittings` names them.
     when: str
     start: date | None = None
     end: date | None = None
@@ -38,17 +37,23 @@ class Plan:
 
 def add(tx: Tx, patient: Patient, plan: Plan, protocol: str | None = None) -> tuple[Schedule, str | None]:
     """Returns the schedule, and a warning that the clinic should see, if any."""
-    instrument = definitions.instrument(tx, plan.instrument)
-    warning = prompts.check_askable(tx, tx.lock(patient), instrument)
-    rule, seed = _checked(tx, patient, replace(plan, instrument=instrument.id)), secrets.randbits(31)
+    asked = sittings.named(tx, plan.instrument, plan.recall)
+    instrument, following = asked[0], [one.id for one in asked[1:]] or None
+    warnings = [
+        prompts.check_askable(tx, tx.lock(patient), asked),
+        prompts.check_fitting(tx, patient, asked, False),
+    ]
+    plan = replace(plan, instrument=sittings.name_of(instrument.id, following))
+    rule, seed = _checked(tx, patient, plan), secrets.randbits(31)
     zone = ZoneInfo(patient.timezone) if patient.timezone else _FURTHEST_WEST
     schedule = tx.add(
         Schedule(
             patient=patient,
             instrument=instrument.id,
+            following=following,
             rule=str(rule),
             recall=plan.recall,
-            replaces=plan.replaces and definitions.instrument(tx, plan.replaces).id,
+            replaces=plan.replaces and sittings.named(tx, plan.replaces)[0].id,
             protocol=protocol,
             seed=seed,
             start=plan.start or default_start(rule, zone, tx.now, seed),
@@ -63,14 +68,17 @@ def add(tx: Tx, patient: Patient, plan: Plan, protocol: str | None = None) -> tu
             f"That schedule would end on {plan.end} without one prompt. Give a later end date.", "end"
         )
     slots.point_at(schedule, first)
-    audit.record(tx, "add schedule", patient, f"#{schedule.id} {instrument.id} {rule}")
-    return schedule, " ".join(filter(None, (warning, _recall_warning(instrument, plan.recall)))) or None
+    audit.record(tx, "add schedule", patient, f"#{schedule.id} {plan.instrument} {rule}")
+    warnings += [_recall_warning(one, plan.recall) for one in asked]
+    return schedule, " ".join(filter(None, warnings)) or None
 
 
 def edit(tx: Tx, schedule: Schedule, plan: Plan) -> None:
     """The instrument stays: another instrument is another schedule."""
     start = None if plan.start == schedule.start else plan.start
-    rule = _checked(tx, schedule.patient, replace(plan, instrument=schedule.instrument), but_for=schedule)
+    plan = replace(plan, instrument=name_of(schedule))
+    sittings.named(tx, plan.instrument, plan.recall)
+    rule = _checked(tx, schedule.patient, plan, but_for=schedule)
     slots.catch_up(tx, schedule)
     schedule.recall, schedule.count = Recall(plan.recall), plan.count
     if str(rule) == schedule.rule and start is None:
@@ -120,14 +128,18 @@ def of(tx: Tx, patient: Patient | None) -> list[Schedule]:
 def language_warnings(tx: Tx, patient: Patient) -> list[str]:
     if patient.state in prompts.GONE:
         return []
-    scheduled = dict.fromkeys(schedule.instrument for schedule in of(tx, patient))
-    warnings = (prompts.check_askable(tx, patient, definitions.instrument(tx, name)) for name in scheduled)
+    scheduled = dict.fromkeys(name for one in of(tx, patient) for name in sittings.ids_in(name_of(one)))
+    warnings = (prompts.check_askable(tx, patient, sittings.named(tx, name)) for name in scheduled)
     return [warning for warning in warnings if warning]
+
+
+def name_of(schedule: Schedule) -> str:
+    return sittings.name_of(schedule.instrument, schedule.following)
 
 
 def plan_of(schedule: Schedule) -> Plan:
     return Plan(
-        schedule.instrument, schedule.rule, schedule.start, schedule.end, schedule.count, schedule.recall
+        name_of(schedule), schedule.rule, schedule.start, schedule.end, schedule.count, schedule.recall
     )
 
 
@@ -153,6 +165,7 @@ def describe(schedule: Schedule) -> dict[str, Any]:
     return {
         "id": schedule.id,
         "patient": schedule.patient.code,
+        "instruments": sittings.ids_in(name_of(schedule)),
         "when": schedule.rule,
         "timezone": schedule.patient.timezone,
         **{
@@ -184,9 +197,9 @@ def _checked(tx: Tx, patient: Patient, plan: Plan, but_for: Schedule | None = No
     _check_limits(plan)
     others = [one for one in of(tx, patient) if one is not but_for and _overlaps(one, plan)]
     for other in others:
-        if (other.instrument, other.rule, other.recall) == (plan.instrument, str(rule), plan.recall):
+        if (name_of(other), other.rule, other.recall) == (plan.instrument, str(rule), plan.recall):
             raise CareError(
-                f"{patient.code} already has that schedule: {other.instrument}, {other.rule}.", "when"
+                f"{patient.code} already has that schedule: {name_of(other)}, {other.rule}.", "when"
             )
     rules = [rule, *(slots.rule_of(one.rule) for one in others)]
     if sum(timedelta(days=1) / one.typical_gap for one in rules) > MAX_PROMPTS_A_DAY:

@@ -12,10 +12,9 @@ from itertools import islice, takewhile
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import contains_eager
 
-from care.catalog import definitions
 from care.core.clock import zone_of
 from care.core.transactions import Tx, claiming
-from care.treatment import assessments
+from care.treatment import assessments, sittings
 from db.models import Assessment, Origin, Patient, Schedule, Status
 from scheduler import prompts, timing
 from scheduler.recurrence import MIN_GAP, Occurrence, parse_when
@@ -114,24 +113,27 @@ def _due_at(schedule: Schedule, slot: Occurrence, not_before: datetime | None) -
 def _open_slot(tx: Tx, schedule: Schedule, longer_forms: list[Schedule]) -> None:
     patient, day, due_at = schedule.patient, schedule.next_day, schedule.next_due_at
     assert day and due_at
-    is_replaced = any(_replaces(tx, longer, schedule, day) for longer in longer_forms)
+    wanted = sittings.named(tx, sittings.name_of(schedule.instrument, schedule.following))
+    asked = sittings.fitting(tx, patient, wanted)
+    is_left_out = not asked or any(_replaces(tx, longer, schedule, day) for longer in longer_forms)
     slots = occurrences(schedule, day, schedule.next_index)
     current, following = next(slots, None), next(slots, None)
-    schedule.opened += not is_replaced
+    schedule.opened += not is_left_out
     schedule.next_index += 1
     point_at(schedule, following, None if current and current.at == due_at else due_at + MIN_GAP)
-    if is_replaced:
+    if is_left_out:
         return
     expires_at = due_at + timing.stays_open(rule_of(schedule.rule).typical_gap)
     expires_at = min(expires_at, schedule.next_due_at or expires_at)
-    instrument = definitions.instrument(tx, schedule.instrument)
-    earlier = prompts.same_open(tx, patient, instrument.id, schedule.recall)
+    following_ids = [one.id for one in wanted]
+    earlier = prompts.same_open(tx, patient, asked[0].id, schedule.recall)
     if earlier and earlier.status != Status.STARTED and expires_at > tx.now:
         assessments.cancel(tx, earlier)
+        following_ids += (earlier.following or []) if earlier.origin == Origin.CLINIC else []
     slot = {"schedule_id": schedule.id, "slot_day": day, "due_at": due_at}
-    prompts.wake(
-        tx, assessments.create(tx, patient, instrument, Origin.SCHEDULE, expires_at, schedule.recall, **slot)
-    )
+    opened = assessments.create(tx, patient, asked[0], Origin.SCHEDULE, expires_at, schedule.recall, **slot)
+    sittings.add_to(opened, following_ids)
+    prompts.wake(tx, opened)
 
 
 def _replaces(tx: Tx, longer: Schedule, schedule: Schedule, day: date) -> bool:

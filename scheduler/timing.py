@@ -22,6 +22,7 @@ WINDOWS = (
 ONE_OFF = WINDOWS[1].stays_open
 SITTING = timedelta(hours=2)
 NUDGE_AFTER = timedelta(minutes=15)  # Buttons on an edited message are reported to die on iOS after ten.
+IDLE_AFTER = timedelta(minutes=30)  # A form with no answer for this long holds up no new prompt.
 STILL_ON_SCREEN = timedelta(days=1)  # For this long, a typed number is meant for the last question shown.
 SNOOZE = timedelta(hours=1)
 # How long a second form waits behind a prompt that has not been started. Never a reminder's delay, or

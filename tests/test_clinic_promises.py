@@ -226,7 +226,7 @@ class Mistakes(RuleBasedStateMachine):
             assert not re.search(r"out of 27|Question \d|are paused", told) or is_live
             return
         with self.write() as tx:
-            form, _ = prompts.send(tx, patients.find(tx, link.code), definitions.instrument(tx, "phq-9"))
+            form, _ = prompts.send(tx, patients.find(tx, link.code), [definitions.instrument(tx, "phq-9")])
         if link.is_web:
             self.mailed.append(
                 (

@@ -145,7 +145,7 @@ class Conversation(RuleBasedStateMachine):
     @rule(address=someone, instrument=st.sampled_from(list(DOMAINS)))
     def send(self, address, instrument):
         with self.clinic.write() as tx:
-            prompts.send(tx, patients.find(tx, f"P{address}"), definitions.instrument(tx, instrument))
+            prompts.send(tx, patients.find(tx, f"P{address}"), [definitions.instrument(tx, instrument)])
         self.deliver()
 
     @rule(address=someone, choices=st.lists(st.integers(0, 6), min_size=3, max_size=12))

@@ -39,12 +39,15 @@ def has_option(tx: Tx, patient: Patient, number: int) -> bool:
     return number < len(QUESTIONS[name].options) if name else number <= LARGEST_ATTEMPT
 
 
-def after_form(chat: Chat, form: Assessment) -> None:
-    if raising.SUICIDAL_IDEATION in form.flags:
-        if unanswered := _unanswered(chat.tx, form.patient):
-            ask_about_safety(chat, form.patient, unanswered[0], with_intro=len(unanswered) == len(QUESTIONS))
-    elif chat.incoming.channel == Channel.TELEGRAM and (item := _answered_too_quickly(chat.tx, form)):
-        _ask_again(chat, form, item)
+def after_forms(chat: Chat, patient: Patient, forms: list[Assessment]) -> None:
+    if any(raising.SUICIDAL_IDEATION in form.flags for form in forms):
+        if unanswered := _unanswered(chat.tx, patient):
+            ask_about_safety(chat, patient, unanswered[0], with_intro=len(unanswered) == len(QUESTIONS))
+        return
+    for form in forms if chat.incoming.channel == Channel.TELEGRAM else ():
+        if item := _answered_too_quickly(chat.tx, form):
+            _ask_again(chat, form, item)
+            return
 
 
 def begin_safety_questions(chat: Chat, patient: Patient, _: list[str]) -> None:

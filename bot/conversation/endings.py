@@ -1,4 +1,4 @@
-"""What is said when a form is finished."""
+"""What is said when a sitting is finished."""
 
 from datetime import timedelta
 
@@ -8,7 +8,7 @@ from care.catalog import definitions, questions, wordings
 from care.messaging.messages import Action, Message, button, column, lines, paragraphs
 from care.safety import crisis
 from care.safety.alerts.raising import SUICIDAL_IDEATION, SUICIDE_ITEM_SKIPPED
-from care.treatment import assessments, readings, result_texts
+from care.treatment import assessments, due_reviews, readings, result_texts, sittings
 from db.models import Assessment, Clinician, Origin, Recall, Status
 from instruments import Instrument
 from locales.phrases import clinician as say_to_clinician
@@ -25,13 +25,11 @@ def end(chat: Chat, assessment: Assessment) -> None:
         chat.edit(Message(_rating_summary(chat, assessment, chat.clinician)), assessment.patient)
         return
     tx, patient, language = chat.tx, assessment.patient, chat.language
-    score = (
-        _score_text(definitions.instrument_of(tx, assessment), assessment, language)
-        if tx.policy.show_scores
-        else None
-    )
-    text = paragraphs(say.THANKS(language), score)
-    if SUICIDAL_IDEATION in assessment.flags or SUICIDE_ITEM_SKIPPED in assessment.flags:
+    done = sittings.finished_forms(tx, assessment)
+    flags = {flag for one in done for flag in one.flags}
+    scores = _scores(chat, done, SUICIDAL_IDEATION not in flags) if tx.policy.show_scores else []
+    text = paragraphs(say.THANKS(language), *scores)
+    if flags & {SUICIDAL_IDEATION, SUICIDE_ITEM_SKIPPED}:
         text = paragraphs(
             text, lines(say.CRISIS_AT_END(language), crisis.help_text(tx, patient.country, language))
         )
@@ -39,16 +37,27 @@ def end(chat: Chat, assessment: Assessment) -> None:
         chat.edit(Message(text, rows, language, is_crisis=True))
     else:
         chat.say_instead(text)
-    asides.after_form(chat, assessment)
-    if not _offer_step_up(chat, assessment):
+    asides.after_forms(chat, patient, done)
+    if assessment.sitting_id:
+        due_reviews.tell_now(tx, patient)
+    if not any(_offer_step_up(chat, one) for one in done):
         prompts.offer_next(tx, patient, again=True)
 
 
-def _score_text(instrument: Instrument, assessment: Assessment, language: str) -> str:
+def _scores(chat: Chat, done: list[Assessment], with_band: bool) -> list[str]:
+    """After thoughts of suicide there is no band, as "none" would be a cold thing to say."""
+    forms = [(one, definitions.instrument_of(chat.tx, one)) for one in done]
+    shown = [(one, instrument) for one, instrument in forms if readings.is_for_the_patient(instrument)]
+    return [
+        lines(bool(shown[1:]) and instrument.name, _score_text(instrument, one, chat.language, with_band))
+        for one, instrument in shown
+    ]
+
+
+def _score_text(instrument: Instrument, assessment: Assessment, language: str, with_band: bool) -> str:
     if assessment.total is None:
         return say.NO_SCORE(language)
-    # "None" would be a cold thing to tell someone who has just spoken of suicide.
-    band = None if SUICIDAL_IDEATION in assessment.flags else assessment.severity
+    band = assessment.severity if with_band else None
     return lines(
         say.SCORE(language, total=assessment.total, maximum=instrument.max_total),
         band and say.SCORE_BAND(language, band=result_texts.band_name(band, language)),
@@ -71,6 +80,7 @@ def _offer_step_up(chat: Chat, short: Assessment) -> bool:
     offer = assessments.create(
         tx, patient, longer, Origin.STEP_UP, tx.now + timing.SITTING, answers=answers, carried=list(answers)
     )
+    offer.due_at = short.moment  # By this the two are known as a pair.
     offer.status, offer.sent_at, patient.stepped_up_at = Status.PROMPTED, tx.now, tx.now
     offer.flags = [flag for flag in short.flags if flag == SUICIDAL_IDEATION]
     chat.say(

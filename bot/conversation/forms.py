@@ -9,7 +9,7 @@ from care.catalog import definitions, questions, wordings
 from care.core.clock import zone_of
 from care.messaging.messages import DOUBLE_TAP, Action, Message, button, column, lines
 from care.safety.alerts import raising
-from care.treatment import assessments
+from care.treatment import assessments, sittings
 from clinic.people import replies
 from db.models import CONSENTED, Assessment, Patient, Status
 from instruments import Item
@@ -42,16 +42,32 @@ def start(chat: Chat, assessment: Assessment) -> None:
         show(chat, assessment)
         return
     other = None if assessment.rater_id else assessments.in_progress(tx, patient)
-    if other and assessments.is_open(tx, other):
+    if other and prompts.would_give_way(tx, other, assessment):
+        assessments.expire(tx, other)
+    elif other and assessments.is_open(tx, other):
         chat.say(say.FINISH_FIRST(chat.language))
         repeat_question(chat, other)
         return
-    instrument = definitions.instrument_of(tx, assessment)
+    if assessment.rater_id is None:
+        asked = sittings.ready(tx, assessment)
+        assessment.following = [one.id for one in asked[1:]] or None
+        if not asked:
+            _cancel(chat, assessment)
+            return
+    _begin(chat, assessment)
+
+
+def _cancel(chat: Chat, assessment: Assessment) -> None:
+    assessments.cancel(chat.tx, assessment)
+    chat.say_instead(say.NOTHING_TO_ASK(chat.language))
+
+
+def _begin(chat: Chat, assessment: Assessment) -> None:
+    tx, patient, instrument = chat.tx, assessment.patient, definitions.instrument_of(chat.tx, assessment)
     reader = chat.clinician if assessment.rater_id else patient
     choice = wordings.choose(tx, instrument, reader.language if reader else None)
     if choice is None:
-        assessments.cancel(tx, assessment)
-        chat.say_instead(say.NOTHING_TO_ASK(chat.language))
+        _cancel(chat, assessment)
         return
     wordings.pin(tx, assessment, choice)
     if assessment.rater_id is None:
@@ -124,17 +140,21 @@ def type_number(chat: Chat, assessment: Assessment, number: int) -> bool:
 def answer(chat: Chat, assessment: Assessment, item: Item, value: int | None) -> None:
     """None skips the item."""
     tx, before = chat.tx, assessment.answers.get(item.id)
+    instrument = definitions.instrument_of(tx, assessment)
     others = {
         name: given for name, given in assessment.answers.items() if name not in (item.id, item.alternative)
     }
-    assessment.answers = others if value is None else others | {item.id: value}
+    answers = others if value is None else others | {item.id: value}
+    assessment.answers = {
+        name: given for name, given in answers.items() if instrument.item(name).is_asked(answers)
+    }
     assessment.answer_log = [
         *assessment.answer_log,
         [item.id, value, tx.now.isoformat(timespec="milliseconds")],
     ]
     if assessment.rater_id is None:
         assessment.patient.missed_in_row = 0
-    asked = questions.steps(definitions.instrument_of(tx, assessment), assessment)
+    asked = questions.steps(instrument, assessment)
     following = questions.position(asked, item.id) + 1
     if (
         item.is_safety
@@ -143,12 +163,16 @@ def answer(chat: Chat, assessment: Assessment, item: Item, value: int | None) ->
     ):
         crisis_help.after_answer(chat, was_skipped=value is None)
         language = assessment.language or chat.language
-        chat.retire(lines(say.PROGRESS(language, number=following, total=len(asked)), say.SAVED(language)))
+        number, total = questions.progress(tx, assessment, asked, following - 1)
+        chat.retire(lines(say.PROGRESS(language, number=number, total=total), say.SAVED(language)))
     if following < len(asked):
         assessment.current_item = _entry_to(asked[following], assessment)
         show(chat, assessment)
+        return
+    assessments.finish(tx, assessment)
+    if next_form := sittings.open_next(tx, assessment, timing.SITTING):
+        _begin(chat, next_form)
     else:
-        assessments.finish(tx, assessment)
         endings.end(chat, assessment)
 
 

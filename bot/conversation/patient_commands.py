@@ -1,5 +1,6 @@
 """What a patient can ask for."""
 
+import textwrap
 from collections.abc import Callable
 
 from sqlalchemy import select
@@ -8,13 +9,17 @@ from bot.conversation import forms, joining
 from bot.conversation.chat import Chat
 from care.catalog import definitions, wordings
 from care.core.clock import zone_of
+from care.core.transactions import Tx
 from care.messaging.messages import Action, Message, button, lines
-from care.treatment import assessments, readings
+from care.treatment import assessments, findings, readings, regimen, sittings
 from clinic.people import patients
-from db.models import Assessment, Origin, Patient, Recall, Status
+from db.models import Assessment, Origin, Patient, Schedule, Status
+from instruments import Instrument
 from locales import dates
 from locales.phrases import patient as say
 from scheduler import prompts, schedules, timing
+
+_LONGEST_LIST = 600  # A picture's caption holds 1,024 characters.
 
 
 def check_in(chat: Chat, patient: Patient) -> None:
@@ -26,30 +31,30 @@ def check_in(chat: Chat, patient: Patient) -> None:
     choices = _choices(chat, patient)
     if len(choices) > 1:
         buttons = []
-        for instrument_id in choices:
-            instrument = definitions.instrument(tx, instrument_id)
-            label = say.FORM_CHOICE(chat.language, name=instrument.name, count=len(instrument.steps()))
-            buttons.append(button(label, Action.CHECK_IN, instrument_id))
+        for first, (asked, _) in choices.items():
+            name, count = asked[0].name, sum(one.question_count for one in asked)
+            buttons.append(
+                button(say.FORM_CHOICE(chat.language, name=name, count=count), Action.CHECK_IN, first)
+            )
         chat.say(say.WHICH_CHECK_IN(chat.language), *buttons)
     else:
         begin(chat, patient, next(iter(choices), ""))
 
 
-def begin(chat: Chat, patient: Patient, instrument_id: str, recall: str | None = None) -> None:
-    """A form of the patient's own accord. With no recall period given, it must be one that the clinic asks of them."""
+def begin(chat: Chat, patient: Patient, name: str, recall: str | None = None) -> None:
+    """A sitting of the patient's own accord. With no recall period, it must be one that the clinic asks of them."""
     tx = chat.tx
-    recall = recall or _choices(chat, patient).get(instrument_id)
-    if recall is None:
+    asked, recall = (
+        (sittings.named(tx, name), recall) if recall else _choices(chat, patient).get(name, ([], ""))
+    )
+    if not (asked := sittings.fitting(tx, patient, asked)):
         chat.say(say.NOTHING_TO_ASK(chat.language))
         return
-    assessment = prompts.same_open(tx, patient, instrument_id, recall) or assessments.create(
-        tx,
-        patient,
-        definitions.instrument(tx, instrument_id),
-        Origin.PATIENT,
-        tx.now + timing.SITTING,
-        recall,
+    assessment = prompts.same_open(tx, patient, asked[0].id, recall) or assessments.create(
+        tx, patient, asked[0], Origin.PATIENT, tx.now + timing.SITTING, recall
     )
+    if assessment.status != Status.STARTED:
+        sittings.add_to(assessment, [one.id for one in asked])
     forms.start(chat, assessment)
 
 
@@ -58,22 +63,21 @@ def progress(chat: Chat, patient: Patient) -> None:
     if not tx.policy.show_scores:
         chat.say(say.SCORES_HIDDEN(language))
         return
-    own = readings.counted(patient).filter_by(rater_id=None).where(Assessment.total.is_not(None))
-    newest_first = tx.session.scalars(own.order_by(Assessment.completed_at.desc()))
-    latest = next(
-        (one for one in newest_first if definitions.instrument_of(tx, one).rater == "patient"), None
-    )
-    newest_first.close()
-    if latest is None:
+    if (latest := _latest_score(tx, patient)) is None:
         chat.say(say.NO_RESULTS(language))
         return
-    instrument = readings.of(tx, latest)[0][0].instrument
-    day = dates.day(latest.completed_at or tx.now, zone_of(patient).key, language)
-    score = say.LATEST_SCORE(
-        language, name=instrument.name, day=day, total=latest.total, maximum=instrument.max_total
+    instrument = definitions.instrument_of(tx, latest)
+    day = dates.day(latest.moment, zone_of(patient).key, language)
+    running = ", ".join(one.label for one in regimen.running(regimen.of(tx, patient)))
+    text = lines(
+        say.LATEST_SCORE(
+            language, name=instrument.name, day=day, total=latest.total, maximum=instrument.max_total
+        ),
+        say.CHART_LOWER_IS_BETTER(language),
+        running
+        and say.YOUR_TREATMENT(language, names=textwrap.shorten(running, _LONGEST_LIST, placeholder=" …")),
     )
-    chart = {"patient_id": patient.id, "for_clinician": False}
-    chat.send(Message(lines(score, say.CHART_LOWER_IS_BETTER(language)), language=language, chart=chart))
+    chat.send(Message(text, language=language, chart={"patient_id": patient.id, "for_clinician": False}))
 
 
 def pause(chat: Chat, patient: Patient) -> None:
@@ -108,20 +112,34 @@ def help_text(language: str) -> str:
     return lines(say.HELP(language), *commands, say.NOT_WATCHED(language))
 
 
-def _choices(chat: Chat, patient: Patient) -> dict[str, str]:
-    """The recall period of each instrument that the clinic asks of this patient, or last asked."""
+def _latest_score(tx: Tx, patient: Patient) -> Assessment | None:
+    """Of depression, if they have one."""
+    own = readings.counted(patient).filter_by(rater_id=None).where(Assessment.total.is_not(None))
+    shown = [one.id for one in definitions.catalog(tx) if readings.is_for_the_patient(one)]
+    is_beside = ~findings.is_about_depression(tx)
+    return tx.first(
+        own.where(Assessment.instrument.in_(shown)).order_by(is_beside, Assessment.completed_at.desc())
+    )
+
+
+def _choices(chat: Chat, patient: Patient) -> dict[str, tuple[list[Instrument], str]]:
+    """By its first instrument, each sitting that the clinic asks of this patient, or last asked, with its recall."""
     tx = chat.tx
-    choices = {one.instrument: one.recall for one in reversed(schedules.of(tx, patient))}
     asked = select(Assessment).where(
         Assessment.patient_id == patient.id, Assessment.origin.in_(assessments.ASKED_BY_THE_CLINIC)
     )
-    if not choices and (last := tx.first(asked.order_by(Assessment.due_at.desc()))):
-        choices = {last.instrument: last.recall or Recall.STANDARD}
-    return {
-        name: recall
-        for name, recall in sorted(choices.items())
-        if wordings.choose(tx, definitions.instrument(tx, name), patient.language)
-    }
+    planned: list[Schedule | Assessment] = [*schedules.of(tx, patient)]
+    planned += [] if planned else tx.all(asked.order_by(Assessment.due_at.desc()).limit(1))
+    choices: dict[str, tuple[list[Instrument], str]] = {}
+    for one in planned:
+        wanted = sittings.fitting(
+            tx, patient, sittings.named(tx, sittings.name_of(one.instrument, one.following))
+        )
+        if worded := [
+            instrument for instrument in wanted if wordings.choose(tx, instrument, patient.language)
+        ]:
+            choices.setdefault(worded[0].id, (worded, one.recall))
+    return dict(sorted(choices.items()))
 
 
 WHILE_TAKING_PART: dict[str, Callable[[Chat, Patient], None]] = {

@@ -16,7 +16,7 @@ from bot.conversation import (
 )
 from bot.conversation.chat import Chat
 from care.messaging.messages import Action
-from care.treatment import assessments
+from care.treatment import assessments, sittings
 from db.models import CONSENTED, Assessment
 from locales.phrases import patient as say
 
@@ -94,7 +94,8 @@ def _tap_on_form(chat: Chat, assessment: Assessment, action: Action, values: lis
     elif not guidance.is_taking_part(chat):
         return
     elif action == Action.AGAIN:
-        patient_commands.begin(chat, assessment.patient, assessment.instrument, assessment.recall)
+        asked = sittings.name_of(assessment.instrument, assessment.following)
+        patient_commands.begin(chat, assessment.patient, asked, assessment.recall)
     else:
         _ON_A_PROMPT[action](chat, assessment)
 

@@ -17,8 +17,9 @@ def catalog(tx: Tx) -> Catalog:
 
 
 def catalog_with(tx: Tx, instrument_id: str) -> Catalog:
-    """Spares the query when the instrument is built in."""
-    return builtin_catalog() if instrument_id in builtin_catalog() else catalog(tx)
+    """Spares the query where no clinic can have its own."""
+    is_fixed = instrument_id in builtin_catalog() and builtin_catalog().get(instrument_id).is_about_depression
+    return builtin_catalog() if is_fixed else catalog(tx)
 
 
 def instrument(tx: Tx, instrument_id: str) -> Instrument:
@@ -27,7 +28,7 @@ def instrument(tx: Tx, instrument_id: str) -> Instrument:
 
 def catalog_of(tx: Tx, assessment: Assessment) -> Catalog:
     """Holds the version of the instrument that the assessment was opened under."""
-    if assessment.instrument in builtin_catalog():
+    if is_built_in(assessment.instrument, assessment.instrument_version):
         return builtin_catalog()
     key = (Definition, assessment.instrument, assessment.instrument_version)
     if key not in tx.memo and (row := _stored(tx, *key[1:])):
@@ -36,13 +37,20 @@ def catalog_of(tx: Tx, assessment: Assessment) -> Catalog:
     return catalog(tx) if known is None else known
 
 
+def is_built_in(instrument_id: str, version: str) -> bool:
+    if instrument_id not in builtin_catalog():
+        return False
+    shipped = builtin_catalog().get(instrument_id)
+    return shipped.is_about_depression or shipped.version == version
+
+
 def instrument_of(tx: Tx, assessment: Assessment) -> Instrument:
     return catalog_of(tx, assessment).get(assessment.instrument)
 
 
 def add(tx: Tx, content: str, source: str) -> Instrument:
     added = parse_definition(content, source)
-    builtin_catalog().extended([added])  # Refuses a built-in id.
+    builtin_catalog().extended([added])  # Refuses an id that is taken.
     stored = _stored(tx, added.id, added.version)
     if stored is None:
         tx.add(Definition(instrument=added.id, version=added.version, content=content, added_at=tx.now))

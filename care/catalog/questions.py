@@ -14,7 +14,18 @@ Step = tuple[Item, ...]
 
 
 def steps(instrument: Instrument, assessment: Assessment) -> list[Step]:
-    return [step for step in instrument.steps() if step[0].id not in assessment.carried]
+    return [
+        step
+        for step in instrument.steps()
+        if step[0].id not in assessment.carried and step[0].is_asked(assessment.answers)
+    ]
+
+
+def progress(tx: Tx, assessment: Assessment, asked: list[Step], index: int) -> tuple[int, int]:
+    """Its number and the count, over the whole sitting. A follow-up keeps its question's number."""
+    counts, before = [step[0].asked_if is None for step in asked], assessment.asked_before or 0
+    to_come = sum(definitions.instrument(tx, one).question_count for one in assessment.following or ())
+    return before + sum(counts[: index + 1]), before + sum(counts) + to_come
 
 
 def position(asked: list[Step], item_id: str | None) -> int:
@@ -51,14 +62,17 @@ def current(tx: Tx, assessment: Assessment) -> Message:
     index = position(asked, assessment.current_item)
     item = instrument.item(str(assessment.current_item))
     words = wording.items[item.id]
-    heading = say.PROGRESS(language, number=index + 1, total=len(asked))
+    number, total = progress(tx, assessment, asked, index)
+    heading = say.PROGRESS(language, number=number, total=total)
     if assessment.rater_id:
         rating = say_to_clinician.RATING(language, code=assessment.patient.code, instrument=instrument.name)
         heading = f"{rating} · {heading}"
     recall = recall_text(assessment.recall, item.recall_days or instrument.recall_days, language)
     options = option_labels(item, words)
     has_words = any(words.options.values())
-    text = paragraphs(lines(heading, recall), words.question, lines(*options.values()) if has_words else None)
+    other_way, switch = (say.IF_UP, say.WENT_UP) if item is asked[index][0] else (say.IF_DOWN, say.WENT_DOWN)
+    asking = lines(words.question, item.alternative and other_way(language))
+    text = paragraphs(lines(heading, recall), asking, lines(*options.values()) if has_words else None)
 
     def on_item(label: str, action: Action, *values: int) -> Button:
         return button(label, action, assessment.id, item.id, *values)
@@ -69,14 +83,12 @@ def current(tx: Tx, assessment: Assessment) -> Message:
     ]
     rows = column(*answers) if has_words or len(answers) > _BARE_NUMBERS_IN_A_ROW else (tuple(answers),)
     if item.alternative:
-        rows += column(
-            on_item((say.WENT_UP if item is asked[index][0] else say.WENT_DOWN)(language), Action.SWITCH)
-        )
+        rows = column(on_item(switch(language), Action.SWITCH)) + rows
     back = (on_item(say.BACK(language), Action.BACK),) if index else ()
     rows += ((*back, on_item(say.SKIP(language), Action.SKIP)),)
     alarming = [one.data for one, value in zip(answers, options, strict=True) if item.level(value)]
     alarming += [rows[-1][-1].data] if item.is_safety else []
-    question = Question(heading, recall, words.question, index + 1, len(asked), alarming)
+    question = Question(heading, recall, asking, number, total, alarming)
     return Message(text, rows, language, question=question)
 
 

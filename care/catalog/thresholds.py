@@ -18,7 +18,7 @@ class History:
         self._newest_first = tx.all(select(ThresholdChange).order_by(ThresholdChange.id.desc()))
 
     def at(self, measured: Instrument, moment: datetime | None = None) -> Thresholds:
-        own = self.own(measured, moment)
+        own = self.own(measured, moment) if measured.is_about_depression else None
         return replace(measured.thresholds, **own) if own else measured.thresholds
 
     def own(self, measured: Instrument, moment: datetime | None = None) -> dict[str, Any]:
@@ -32,6 +32,8 @@ def current(tx: Tx, measured: Instrument) -> Thresholds:
 
 def change(tx: Tx, measured: Instrument, changes: dict[str, float] | None) -> None:
     """For results dated from now on. None goes back to the published ones."""
+    if not measured.is_about_depression:
+        raise CareError(f"Outcomes are judged on depression scores, and the {measured.name} is not one.")
     own: dict[str, Any] = {} if changes is None else History(tx).own(measured) | changes
     _check(measured, replace(measured.thresholds, **own))
     tx.add(ThresholdChange(instrument=measured.id, since=tx.now, own=own))

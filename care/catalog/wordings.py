@@ -19,7 +19,7 @@ from locales.languages import english_name
 
 BUILT_IN = "built-in"
 
-_HEADING_ROOM = 200  # For the progress, the recall period and, in a rating, the patient's code.
+_HEADING_ROOM = 200  # For the progress, the recall period, the other way of a pair, and a rating's code.
 
 _by_digest: dict[str, Wording] = {}
 
@@ -32,7 +32,8 @@ class Choice:
 
 
 def in_language(tx: Tx, instrument: Instrument, language: str) -> Choice | None:
-    catalog = definitions.catalog_with(tx, instrument.id)
+    is_built_in = definitions.is_built_in(instrument.id, instrument.version)
+    catalog = builtin_catalog() if is_built_in else definitions.catalog(tx)
     current = select(LoadedWording).where(
         LoadedWording.language == language, LoadedWording.retired_at.is_(None)
     )
@@ -44,7 +45,6 @@ def in_language(tx: Tx, instrument: Instrument, language: str) -> Choice | None:
                 return Choice(wording, language, label)
         elif row.instrument in catalog and (item_map := catalog.item_map(row.instrument, instrument.id)):
             return Choice(_text(tx, row.digest).through(item_map), language, label)
-    is_built_in = instrument.id in builtin_catalog()
     if is_built_in and not tx.policy.builtin_wording:
         return None
     shipped = catalog.wording(instrument.id, language)

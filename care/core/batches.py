@@ -29,12 +29,13 @@ from db.models import (
     Notice,
     Patient,
     PatientMessage,
+    Treatment,
 )
 
 Item = TypeVar("Item")
 Finisher = Callable[[Tx, Batch, int], bool]  # Does that much more of it, and says whether any is left.
 
-IMPORTS = (BatchKind.RESULTS, BatchKind.ROSTER)
+IMPORTS = (BatchKind.RESULTS, BatchKind.ROSTER, BatchKind.TREATMENTS)
 ABANDONED_AFTER = timedelta(seconds=10)
 _LOOK_AGAIN_SECONDS = 0.25
 _UNFINISHED = select(Batch).where(Batch.touched_at.is_not(None)).order_by(Batch.id)
@@ -144,7 +145,7 @@ def sweep(tx: Tx, batch: Batch, size: int) -> bool:
     many: list[Any] = [Assessment, Delivery, Notice, PatientMessage, Alert]
     many += [AuditEntry] if batch.kind == BatchKind.ROSTER else []
     in_order = [
-        (Assessment, select(Assessment.id).filter_by(batch_id=batch.id)),
+        *((model, select(model.id).filter_by(batch_id=batch.id)) for model in (Assessment, Treatment)),
         *((model, select(model.id).where(model.patient_id.in_(patients))) for model in many),
         (Patient, patients),
     ]

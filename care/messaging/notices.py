@@ -44,11 +44,16 @@ def tell(tx: Tx, patient: Patient, event: str, **values: object) -> None:
     """A notice of something that the patient did, or that befell their chat."""
 
     def body(reader: Clinician) -> str:
-        caution = say.RECENTLY_SUICIDAL(reader.language) if patient.last_answers_suicidal else None
-        watch = say.WATCHED(reader.language) if patient.watched_since else None
-        return lines(say.EVENTS[event](reader.language, **values).strip(), caution, watch)
+        return lines(say.EVENTS[event](reader.language, **values).strip(), cautions(patient, reader.language))
 
     notify(tx, patient, [event], body)
+
+
+def cautions(patient: Patient, language: str) -> str:
+    return lines(
+        patient.last_answers_suicidal and say.RECENTLY_SUICIDAL(language),
+        patient.watched_since and say.WATCHED(language),
+    )
 
 
 def pass_on(tx: Tx, which: ColumnElement[bool]) -> None:

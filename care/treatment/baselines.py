@@ -6,7 +6,7 @@ from care.catalog import definitions
 from care.core.clock import zone_of
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.treatment import episodes, readings
+from care.treatment import episodes, findings, readings
 from db.models import Assessment, Status
 from locales import dates
 
@@ -35,7 +35,7 @@ def check_leaving(tx: Tx, result: Assessment, to: datetime, is_confirmed: bool) 
 
 
 def _effect(tx: Tx, result: Assessment) -> str | None:
-    patient, (leading, contained) = result.patient, readings.of(tx, result)
+    patient, (leading, contained) = result.patient, readings.judged(tx, result)
     if result.completed_at is None or not (leading or contained):
         return None
     breaks = episodes.breaks(tx, patient)
@@ -44,6 +44,7 @@ def _effect(tx: Tx, result: Assessment) -> str | None:
     others = readings.counted(patient).where(Assessment.id != result.id, Assessment.status == Status.COMPLETE)
     others = others.where(Assessment.completed_at >= opener.at) if opener else others
     others = others.where(Assessment.completed_at < closer.at) if closer else others
+    others = others.where(findings.is_about_depression(tx))
     others = others.order_by(Assessment.completed_at)
     if tx.first(others.where(Assessment.completed_at >= result.moment)) is None:
         return None

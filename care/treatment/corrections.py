@@ -13,9 +13,9 @@ from care.core.transactions import Tx
 from care.messaging.messages import typed_text
 from care.safety import thoughts
 from care.safety.alerts import misplaced, raising
-from care.treatment import baselines, copies, fhir_queue, outcomes, rejudging, results
+from care.treatment import baselines, concerns, copies, fhir_queue, outcomes, rejudging, results
 from care.treatment.outcome_notices import Why
-from care.treatment.restarts import MAX_NOTE, required_reason
+from care.treatment.undoing import MAX_NOTE, required_reason
 from db.models import AlertEvent, Assessment, Batch, Cause, Change, Origin, Patient, ResultChange, Status
 
 ANSWERED = (Status.COMPLETE, Status.INCOMPLETE)
@@ -80,6 +80,7 @@ def restore(tx: Tx, result: Assessment, reason: str | None = None, is_confirmed:
     if _is_on_suicide(result) and all(closed) and any(one and one >= voided_at for one in closed):
         misplaced.raise_for(tx, patient, causes, Cause.RAISED_AGAIN, {})
     _follow(tx, patient, Change.RESTORED, [result])
+    concerns.tell(tx, result)
 
 
 def move(
@@ -120,6 +121,8 @@ def follow_move(tx: Tx, left: Sequence[Assessment], arrived: Sequence[Assessment
             rejudging.begin(tx, patient, Why.of(tx, Change.MOVED_IN, *theirs)._replace(is_always_told=True))
         thoughts.reconsider(tx, patient)
         rejudging.go_on(tx, patient)
+    for result in arrived:
+        concerns.tell(tx, result)
 
 
 def correct(
@@ -151,6 +154,7 @@ def correct(
     misplaced.note(tx, _causes(tx, patient, [result]), Change.CORRECTED, reason)
     _alert_if_worse(tx, result, copy)
     _follow(tx, patient, Change.CORRECTED, [result])
+    concerns.tell(tx, copy)
     return copy
 
 

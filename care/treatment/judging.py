@@ -11,7 +11,7 @@ import instruments
 from care.catalog import definitions, thresholds
 from care.core.clock import zone_of
 from care.core.transactions import Tx
-from care.treatment import episodes, outcomes, readings
+from care.treatment import due_reviews, episodes, outcomes, readings
 from care.treatment.outcomes import Progress, State, Verdict
 from db.models import Assessment, Course, Episode, Patient, PatientState, Recall
 
@@ -68,6 +68,9 @@ class Ledger:
         patient.baseline_total, patient.standing = (
             (progress.baseline, progress.standing) if progress and is_running else (None, None)
         )
+        due_reviews.reconsider(
+            tx, patient, progress.reviewed_week if progress and progress.flagged_review else None
+        )
 
     def _match_episodes_to_breaks(self) -> None:
         restarts = {one.id: one for one in self._breaks if one.is_restart}
@@ -116,7 +119,7 @@ class Ledger:
         return episode
 
     def _result(self, assessment: Assessment, history: thresholds.History) -> outcomes.Result:
-        leading, contained = readings.of(self.tx, assessment)
+        leading, contained = readings.judged(self.tx, assessment)
         catalog, found = definitions.catalog_of(self.tx, assessment), [*leading, *contained]
         totals = tuple(
             outcomes.Total(

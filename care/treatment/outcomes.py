@@ -14,6 +14,7 @@ from db.models import Recall, Standing
 from instruments import REVIEW_WEEKS, Course, Thresholds
 
 TREATMENT_REVIEW = "treatment-review"
+SEVERE_FIRST = "severe"
 FLAGS = (*Standing, TREATMENT_REVIEW)
 # A review waits this long for that week's result, then goes out with the last one.
 REVIEW_GRACE = timedelta(days=3)
@@ -63,6 +64,15 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Rise:
+    """What a worsening was measured against: the lower of the baseline and the result before."""
+
+    total: int
+    against: int
+    is_baseline: bool
+
+
+@dataclass(frozen=True)
 class Progress:
     """Of one episode."""
 
@@ -75,6 +85,7 @@ class Progress:
     baseline: int | None = None
     standing: Standing | None = None
     standard_standing: Standing | None = None
+    rise: Rise | None = None  # Of the last worsening.
 
 
 @dataclass(frozen=True)
@@ -93,6 +104,13 @@ class Step(NamedTuple):
     def news(self) -> tuple[str, ...]:
         """A shorter form speaks up only where the clinic follows it in its own right."""
         return self.judgement.notices if self.total.is_leading or self.before.is_measured else ()
+
+    @property
+    def rise(self) -> Rise | None:
+        baseline, previous = self.before.course.baseline, self.before.course.previous
+        if Standing.WORSENING not in self.judgement.flags or baseline is None or previous is None:
+            return None
+        return Rise(self.total.value, min(baseline, previous), baseline <= previous)
 
 
 class Verdict(NamedTuple):
@@ -175,6 +193,7 @@ def _judge_one(result: Result, episode: Progress, state: State, zone: ZoneInfo) 
     elif leading and episode.standing != Standing.RELAPSE:  # A result about today can show only a worsening.
         is_worse = Standing.WORSENING in flags
         episode = replace(episode, standing=Standing.WORSENING if is_worse else episode.standard_standing)
+    episode = replace(episode, rise=next((step.rise for step in leading if step.rise), episode.rise))
     flags += [TREATMENT_REVIEW] if week else []
     return Verdict(result, flags, steps, week, State(result.at, episode, latest))
 

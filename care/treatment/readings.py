@@ -32,6 +32,17 @@ def counted(patient: Patient) -> Select[Assessment]:
     )
 
 
+def is_for_the_patient(instrument: Instrument) -> bool:
+    """Whether they are shown its total. What a screen has found is for their clinician to tell."""
+    is_screen = not instrument.is_about_depression and instrument.notice_from is not None
+    return instrument.rater == "patient" and instrument.has_total and not is_screen
+
+
+def judged(tx: Tx, assessment: Assessment) -> tuple[list[Reading], list[Reading]]:
+    """Those of its totals that bear on outcomes."""
+    return of(tx, assessment) if definitions.instrument_of(tx, assessment).is_about_depression else ([], [])
+
+
 def of(tx: Tx, assessment: Assessment) -> tuple[list[Reading], list[Reading]]:
     """The totals that the form was given for, and those of the shorter forms within it."""
     catalog = definitions.catalog_of(tx, assessment)

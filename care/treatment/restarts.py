@@ -1,25 +1,34 @@
 """Beginning a new episode, by a restart or by a return after discharge, and taking that back."""
 
-from datetime import UTC, datetime, time
+from datetime import UTC, date, datetime, time
 from typing import Any
 
 from care.core import audit
-from care.core.clock import zone_of
+from care.core.clock import today_of, zone_of
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging.messages import typed_text
-from care.treatment import episodes, rejudging
+from care.treatment import episodes, regimen, rejudging, treatments
 from care.treatment.outcome_notices import Why
-from db.models import EpisodeBreak, Patient
+from care.treatment.undoing import MAX_NOTE, mark_undone, required_reason
+from db.models import EpisodeBreak, Patient, Treatment
 
-MAX_NOTE = 500
 
-
-def restart(tx: Tx, patient: Patient, note: str | None = None) -> EpisodeBreak:
-    """Treatment has changed: the next result is the new baseline, and the weeks count from now."""
+def restart(tx: Tx, patient: Patient, note: str | None = None, day: date | None = None) -> EpisodeBreak:
+    """Treatment has changed: the next result is the new baseline, and the weeks count from now, or from that day."""
     note = typed_text(note, "note", MAX_NOTE)
     audit.record(tx, "restart episode", tx.lock(patient))
-    return _add(tx, patient, tx.now, is_restart=True, note=note)
+    if day is None or day >= today_of(patient, tx.now):
+        return _add(tx, patient, tx.now, is_restart=True, note=note)
+    at = datetime.combine(treatments.checked_day(tx, patient, day), time(), zone_of(patient)).astimezone(UTC)
+    return _add(tx, patient, at, Why.of(tx, "episode-begun", at=at), is_restart=True, note=note)
+
+
+def unanswered_switch(tx: Tx, patient: Patient, changed: Treatment) -> date | None:
+    """The day of a switch that this treatment is part of, unless a new episode has begun since."""
+    day = regimen.switch_around(regimen.of(tx, patient), changed)
+    is_answered = day and any(today_of(patient, one.at) >= day for one in episodes.breaks(tx, patient))
+    return None if is_answered or patient.baseline_total is None else day
 
 
 def note_discharge(tx: Tx, patient: Patient) -> None:
@@ -60,18 +69,6 @@ def set_undone(
     return found
 
 
-def mark_undone(tx: Tx, found: EpisodeBreak, is_undone: bool, reason: str | None) -> None:
-    found.undone_at, found.undone_by, found.undo_reason = (
-        (tx.now, tx.actor, reason) if is_undone else (None,) * 3
-    )
-
-
-def required_reason(text: str | None) -> str:
-    if reason := typed_text(text, "reason", MAX_NOTE):
-        return reason
-    raise CareError("Say why, for the record.", "reason")
-
-
 def describe(found: EpisodeBreak) -> dict[str, Any]:
     plain = ("id", "at", "note", "made_by", "undone_at", "undone_by", "undo_reason")
     return {
@@ -80,7 +77,7 @@ def describe(found: EpisodeBreak) -> dict[str, Any]:
     }
 
 
-def _add(tx: Tx, patient: Patient, at: datetime, **facts: object) -> EpisodeBreak:
+def _add(tx: Tx, patient: Patient, at: datetime, why: Why | None = None, **facts: object) -> EpisodeBreak:
     added = tx.add(EpisodeBreak(patient_id=patient.id, at=at, made_by=tx.actor, **facts))
-    rejudging.changed(tx, patient, at)
+    rejudging.changed(tx, patient, at, why)
     return added

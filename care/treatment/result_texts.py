@@ -33,20 +33,25 @@ def equivalents(instrument_id: str, total: int, scales: list[str]) -> list[str]:
     return [f"{SCALES[scale]} ≈ {span(found.low, found.high)}" for scale, found in conversions.items()]
 
 
-def reading_text(reading: Reading, reader: Clinician, recall: str) -> str:
-    language, instrument, total = reader.language, reading.instrument, reading.total
+def total_text(reading: Reading, recall: str, language: str) -> str:
+    instrument, total = reading.instrument, reading.total
     band = instrument.band(total)
     notes = [band_name(band, language)] if band else []
     notes += [say.RECALLS[recall](language)] if recall in say.RECALLS else []
     result = say.RESULT(language, instrument=instrument.name, total=total, maximum=instrument.max_total)
+    return f"{result} ({'; '.join(notes)})" if notes else result
+
+
+def reading_text(reading: Reading, reader: Clinician, recall: str) -> str:
+    language, instrument, total = reader.language, reading.instrument, reading.total
     estimates = equivalents(instrument.id, total, reader.scales)
     baseline, previous, gap = reading.baseline, reading.previous, reading.since_previous
     return lines(
-        f"{result} ({'; '.join(notes)})" if notes else result,
+        total_text(reading, recall, language),
         reading.derived_from and say.DERIVED_FROM(language, instrument=reading.derived_from.name),
         None
         if baseline is None
-        else say.FROM_BASELINE(language, baseline=baseline, change=_change(total, baseline)),
+        else say.FROM_BASELINE(language, baseline=baseline, change=change_text(total, baseline)),
         None if previous in (None, baseline) else say.FROM_PREVIOUS(language, previous=previous),
         say.SOON_AFTER(language, span=dates.span(gap, language))
         if gap is not None and gap < SOON_AFTER and recall == Recall.STANDARD
@@ -67,12 +72,21 @@ def cautions(assessment: Assessment, language: str) -> str:
 def wording_text(assessment: Assessment, language: str) -> str | None:
     if not assessment.wording or not assessment.language:
         return None
-    wording = (
-        say.BUILT_IN_WORDING(language) if assessment.wording == wordings.BUILT_IN else assessment.wording
+    return say.WORDING(
+        language, wording=_wording_name(assessment, language), language=english_name(assessment.language)
     )
-    return say.WORDING(language, wording=wording, language=english_name(assessment.language))
 
 
-def _change(total: int, baseline: int) -> str:
+def wording_label(assessment: Assessment, language: str) -> str:
+    shown_in = assessment.language and english_name(assessment.language)
+    return ", ".join(filter(None, (_wording_name(assessment, language), shown_in)))
+
+
+def _wording_name(assessment: Assessment, language: str) -> str:
+    is_built_in = assessment.wording == wordings.BUILT_IN
+    return say.BUILT_IN_WORDING(language) if is_built_in else assessment.wording or say.NOT_RECORDED(language)
+
+
+def change_text(total: int, baseline: int) -> str:
     points = f"{total - baseline:+d}" if total != baseline else "0"
     return f"{points} ({(total - baseline) / baseline:+.0%})" if baseline and total != baseline else points

@@ -10,11 +10,12 @@ from sqlalchemy.orm import joinedload
 
 from care.catalog import definitions
 from care.core import audit
+from care.core.clock import today_of
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.safety import thoughts
 from care.safety.alerts import raising
-from care.treatment import baselines, episodes, fhir_queue, rejudging
+from care.treatment import baselines, concerns, episodes, fhir_queue, rejudging
 from care.treatment.outcome_notices import Why
 from care.treatment.result_texts import TOO_FAST
 from db.models import Assessment, Clinician, Origin, Patient, Recall, Status
@@ -34,13 +35,13 @@ def finish(tx: Tx, assessment: Assessment) -> None:
     elapsed = tx.now - (assessment.started_at or tx.now)
     if assessment.rater_id is None and elapsed < FASTEST_PER_QUESTION * len(assessment.answer_log):
         assessment.flags = [*assessment.flags, TOO_FAST]
-    rejudging.take_in(tx, assessment)
-    fhir_queue.queue(tx, assessment)
+    _follow(tx, assessment)
 
 
 def abandon(tx: Tx, assessment: Assessment) -> None:
     """The sitting ran out. The answers are kept, with the range of totals that they leave open."""
     score_unfinished(tx, assessment)
+    concerns.tell(tx, assessment)
     fhir_queue.queue(tx, assessment)
 
 
@@ -53,6 +54,8 @@ def score_unfinished(tx: Tx, assessment: Assessment) -> None:
         worst = {item.id: max(item.options, key=item.points) for item in unreached}
         assessment.low = instrument.score(assessment.answers).low
         assessment.high = instrument.score(assessment.answers | worst).high
+    else:
+        assessment.severity = instrument.score(assessment.answers).severity
 
 
 def score(tx: Tx, assessment: Assessment) -> None:
@@ -61,11 +64,10 @@ def score(tx: Tx, assessment: Assessment) -> None:
     derived = catalog.derive(instrument.id, assessment.answers)
     assessment.derived = {name: found.total for name, found in derived.items() if found.total is not None}
     is_complete = len(assessment.derived) == len(derived)
-    if instrument.has_total:
+    if instrument.has_total or not derived:
         own = instrument.score(assessment.answers)
-        assessment.total, assessment.severity = own.total, own.severity
-        assessment.low, assessment.high = own.low, own.high
-        is_complete = own.complete
+        assessment.total, assessment.severity, is_complete = own.total, own.severity, own.complete
+        assessment.low, assessment.high = (own.low, own.high) if instrument.has_total else (None, None)
     assessment.status = Status.COMPLETE if is_complete else Status.INCOMPLETE
 
 
@@ -97,8 +99,7 @@ def enter(
         if item.is_safety:
             raising.for_answer(tx, assessment, item, answers.get(item.id), before=None)
     thoughts.reconsider(tx, patient)
-    rejudging.take_in(tx, assessment, Why.of(tx, "entered", assessment))
-    fhir_queue.queue(tx, assessment)
+    _follow(tx, assessment, Why.of(tx, "entered", assessment))
     audit.record(tx, "enter result", patient, instrument.id)
     return assessment
 
@@ -161,6 +162,11 @@ def history(patient: Patient | None = None) -> Select[Assessment]:
     return query.where(Assessment.patient_id == patient.id) if patient else query
 
 
+def day_asked(assessment: Assessment) -> date:
+    """The day that it asks about, though it may be sent or answered after midnight."""
+    return assessment.slot_day or today_of(assessment.patient, assessment.due_at)
+
+
 def describe(assessment: Assessment) -> dict[str, Any]:
     plain = (
         *(
@@ -190,5 +196,13 @@ def describe(assessment: Assessment) -> dict[str, Any]:
         "id": assessment.id,
         "patient": assessment.patient.code,
         **{name: getattr(assessment, name) for name in plain},
+        "day_asked": day_asked(assessment),
         "answered_at": {item: at for item, _, at in assessment.answer_log},
     }
+
+
+def _follow(tx: Tx, result: Assessment, why: Why | None = None) -> None:
+    if definitions.instrument_of(tx, result).is_about_depression:
+        rejudging.take_in(tx, result, why)
+    concerns.tell(tx, result)
+    fhir_queue.queue(tx, result)

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from care.catalog import definitions, thresholds
+from care.catalog import definitions
 from care.core.clock import zone_of
 from care.core.transactions import Tx
 from care.messaging import notices
 from care.messaging.messages import lines
-from care.treatment import episodes, judging, outcome_notices, outcomes, readings
-from care.treatment.outcome_notices import Review, Why, day_for
+from care.treatment import due_reviews, episodes, judging, outcome_notices, outcomes, readings
+from care.treatment.outcome_notices import Why, day_for
 from care.treatment.outcomes import Progress, Series
 from care.treatment.result_texts import cautions, reading_text
 from db.models import Assessment, Clinician, Patient, Recall, Standing
@@ -118,12 +118,8 @@ def _review_if_new(tx: Tx, patient: Patient, progress: Progress, before: Positio
     deadline = outcomes.review_deadline(progress.started_at, week, zone_of(patient))
     if result is None or week == before.flagged_week or before.series is None or deadline <= tx.now:
         return
-    reading = readings.of(tx, result)[0][0]
-    course = progress.series[outcomes.series_key(reading.instrument.id, Recall.STANDARD)].course
-    remission = thresholds.History(tx).at(reading.instrument, result.moment).remission or 0
-    outcome_notices.tell(
-        tx, result, [(replace(reading, baseline=course.baseline), ())], Review(week, remission)
-    )
+    if review := due_reviews.call(tx, result, week=week):
+        outcome_notices.tell_review(tx, review, result)
 
 
 def _name(standing: str | None, language: str) -> str:

@@ -13,12 +13,14 @@ from care.catalog import definitions, wordings
 from care.core.transactions import Clinic, Tx
 from care.messaging import destinations
 from care.safety.alerts import escalation, handling, raising
-from care.treatment import assessments, restarts
+from care.treatment import assessments, due_reviews, reviews, sittings
+from cli.demo import prescribing
+from cli.demo.prescribing import Script, add, raise_to, switch_to
 from cli.server.due_work import JOBS
 from clinic.people import clinicians, connections, patients
 from db.models import Alert, Assessment, Channel, Clinician, Medium, Patient, Status, Urgency
 from instruments import irt
-from scheduler import loop, prompts, schedules
+from scheduler import loop, prompts, schedules, timing
 
 WEEKS = 12
 _PATIENTS = 18
@@ -36,8 +38,8 @@ class _Course:
     """Severity on the item-response scale, by the week."""
 
     theta: Callable[[float], float]
+    script: Script
     stops_answering: int = WEEKS + 1
-    changes_treatment: int | None = None
 
 
 def _falling(start: float, end: float, halfway: float) -> Callable[[float], float]:
@@ -45,13 +47,30 @@ def _falling(start: float, end: float, halfway: float) -> Callable[[float], floa
 
 
 _COURSES = (
-    _Course(_falling(1.3, -1.0, 5)),
-    _Course(_falling(1.0, -2.4, 3)),
-    _Course(_falling(1.2, -1.6, 9), changes_treatment=6),
-    _Course(lambda week: _falling(1.0, -2.6, 2.5)(week) + max(week - 9, 0) * 1.1),
-    _Course(_falling(0.7, -2.2, 5)),
-    _Course(_falling(0.8, 0.1, 4)),
-    _Course(_falling(0.6, -0.3, 3), stops_answering=7),
+    _Course(_falling(1.3, -1.0, 5), Script("sertraline", "50 mg", {4: raise_to("100 mg")})),
+    _Course(_falling(1.0, -2.4, 3), Script("escitalopram", "10 mg")),
+    _Course(
+        _falling(1.2, -2.2, 9),
+        Script(
+            "sertraline",
+            "50 mg",
+            {4: raise_to("100 mg"), 6: switch_to("mirtazapine", "30 mg")},
+            {5: 3, 6: 5},
+            {6: 2},
+        ),
+    ),
+    _Course(
+        lambda week: _falling(1.0, -2.6, 2.5)(week) + max(week - 9, 0) * 1.1,
+        Script("fluoxetine", "20 mg", days_missed={10: 2, 11: 2, 12: 5}),
+    ),
+    _Course(_falling(0.7, -2.2, 5), Script("cognitive behavioural therapy", "weekly")),
+    _Course(
+        _falling(0.8, 0.1, 4),
+        Script(
+            "venlafaxine", "75 mg", {4: raise_to("150 mg"), 9: add("counselling", "weekly")}, {11: 3, 12: 5}
+        ),
+    ),
+    _Course(_falling(0.6, -0.3, 3), Script("citalopram", "20 mg"), stops_answering=7),
 )
 
 
@@ -74,14 +93,20 @@ def simulate(clinic: Clinic) -> Cast:
         moment = due - timedelta(hours=1)
         with past.write() as tx:
             for number in (n for n in range(_PATIENTS) if _joining_week(n) == week):
-                joined[_enrol(tx, doctor, number, due).id] = (_COURSES[number % len(_COURSES)], week)
+                course = _COURSES[number % len(_COURSES)]
+                joined[_enrol(tx, doctor, number, due, course).id] = (course, week)
         moment = due + timedelta(minutes=1)
         loop.work_off(past, JOBS)
         moment = due + _ANSWERED_AFTER - timedelta(minutes=10)
         with past.write() as tx:
             for patient_id, (course, began) in joined.items():
                 _live_a_week(tx, tx.session.get_one(Patient, patient_id), course, week - began, rng)
+            reviews.tell_due(tx, _PATIENTS)
             _handle_alerts(tx, doctor, rng, is_over=week < WEEKS)
+        moment += timedelta(hours=1)
+        with past.write(doctor.name) as tx:
+            for patient_id, (course, began) in joined.items() if week < WEEKS else ():
+                prescribing.review(tx, tx.session.get_one(Patient, patient_id), course.script, week - began)
     with clinic.write() as tx:
         return Cast(doctor.id, _set_the_stage(tx, list(joined)))
 
@@ -102,23 +127,29 @@ def _add_clinicians(tx: Tx) -> Clinician:
     return doctor
 
 
-def _enrol(tx: Tx, doctor: Clinician, number: int, due: datetime) -> Patient:
+def _enrol(tx: Tx, doctor: Clinician, number: int, due: datetime, course: _Course) -> Patient:
     details = {"language": "en", "timezone": "UTC", "quiet": "off", "phone": f"202-555-01{number + 1:02}"}
     patient = patients.add(tx, f"SIM-{number + 1:02}", doctor, details)
     connections.take_over(tx, connections.open_new(tx, patient, Channel.WEB, patient.code))
     patient.notify_url = "simulated://"
     instrument = "phq-9" if number % 4 == 1 else "qids-sr16"
-    schedules.add(tx, patient, schedules.Plan(instrument, f"weekly {due:%a %H:%M}"))
+    schedules.add(tx, patient, schedules.Plan(f"{instrument}+fibser+adherence", f"weekly {due:%a %H:%M}"))
+    prescribing.begin(replace(tx, actor=doctor.name), patient, course.script)
     return patient
 
 
 def _live_a_week(tx: Tx, patient: Patient, course: _Course, week: int, rng: random.Random) -> None:
-    if week == course.changes_treatment:
-        restarts.restart(replace(tx, now=tx.now - _ANSWERED_AFTER), patient, "Changed antidepressant")
     for assessment in assessments.open_for(tx, patient):
         prompts.delivered(tx, assessment)
-        if week < course.stops_answering and (week == 0 or rng.random() > _MISS_RATE):
+        if week < course.stops_answering and (
+            week in (0, *course.script.burdens) or rng.random() > _MISS_RATE
+        ):
+            assessment.following = [one.id for one in sittings.ready(tx, assessment)[1:]] or None
             _answer(tx, assessment, _draw(tx, assessment, course.theta(week), rng))
+            while following := sittings.open_next(tx, assessment, timing.SITTING):
+                assessment = following
+                _answer(tx, assessment, prescribing.answers(assessment.instrument, course.script, week, rng))
+            due_reviews.tell_now(tx, patient)
 
 
 def _draw(tx: Tx, assessment: Assessment, theta: float, rng: random.Random) -> dict[str, int]:
@@ -158,5 +189,5 @@ def _set_the_stage(tx: Tx, patient_ids: list[int]) -> int:
     writer, visitor = (tx.session.get_one(Patient, patient_ids[index]) for index in (5, 0))
     converse(tx, Incoming(Channel.WEB, str(writer.address), Medium.TEXT, _MESSAGE))
     tx.actor = "the simulation"
-    prompts.send(tx, visitor, definitions.instrument(tx, "qids-sr16"))
+    prompts.send(tx, visitor, sittings.named(tx, "qids-sr16+fibser+adherence"))
     return visitor.id

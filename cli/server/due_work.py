@@ -48,7 +48,7 @@ JOBS = (
         "review",
         1,
         (
-            _in_turn(reviews.hold_due, notices.send_due_digests),
+            _in_turn(_in_turn(reviews.hold_due, reviews.tell_due), notices.send_due_digests),
             _refresh_languages,
             apprise_sender.load_if_needed,
         ),

@@ -19,6 +19,11 @@ InstrumentId = Annotated[
 ]
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It stays in the record.")]
 AnyReason = Annotated[str | None, typer.Option(metavar="TEXT", help="Why. It stays in the record.")]
+Day = Annotated[str | None, typer.Option("--date", metavar="DAY", help="As 2027-01-31. By default, today.")]
+NewEpisode = Annotated[
+    bool | None,
+    typer.Option("--new-episode/--same-episode", help="On a switch: whether a new baseline is taken."),
+]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
 Language = Annotated[str | None, typer.Option(help="Such as es or Spanish.")]
 Zone = Annotated[str | None, typer.Option("--timezone", help="Such as Europe/Madrid.")]
@@ -27,6 +32,12 @@ Zone = Annotated[str | None, typer.Option("--timezone", help="Such as Europe/Mad
 def would_ask(yes: bool) -> bool:
     """A script is never asked."""
     return not yes and sys.stdin.isatty()
+
+
+def ask_about_episode() -> bool | None:
+    """None where nobody is there to ask."""
+    question = "This is a switch. Begin a new episode, with a new baseline?"
+    return typer.confirm(question, default=None, err=True) if would_ask(yes=False) else None
 
 
 def confirm(question: str) -> None:

@@ -1,6 +1,6 @@
 """The options of every command that reads a table of answers."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -22,3 +22,7 @@ EncodingOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="The text encoding, if the detected one is wrong.")
 ]
 SheetOption = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet to read in a workbook.")]
+DateOrderOption = Annotated[
+    Literal["dmy", "mdy", "ymd"] | None,
+    typer.Option(case_sensitive=False, help="How to read a date such as 03/04/2024."),
+]

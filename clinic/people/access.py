@@ -1,6 +1,6 @@
 """Who may see whom: their own patients, those they back up, and any whose open alert has lately reached them."""
 
-from sqlalchemy import ColumnElement, exists, or_, select
+from sqlalchemy import ColumnElement, Select, exists, or_, select
 from sqlalchemy.orm import aliased
 
 from care.core import audit
@@ -12,11 +12,12 @@ from care.safety.alerts.handing_over import REACH_LAPSES_AFTER
 from db.models import Alert, AlertEvent, Cause, Clinician, Patient, Step
 
 
+def covered_by(clinician: Clinician) -> Select[Clinician]:
+    return select(Clinician).where(or_(Clinician.id == clinician.id, Clinician.backup_id == clinician.id))
+
+
 def in_caseload(clinician: Clinician) -> ColumnElement[bool]:
-    covered = select(Clinician.id).where(
-        or_(Clinician.id == clinician.id, Clinician.backup_id == clinician.id)
-    )
-    return Patient.clinician_id.in_(covered)
+    return Patient.clinician_id.in_(covered_by(clinician).with_only_columns(Clinician.id))
 
 
 def has_reached(tx: Tx, clinician: Clinician) -> ColumnElement[bool]:

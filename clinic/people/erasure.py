@@ -17,11 +17,13 @@ from db.models import (
     Channel,
     Connection,
     Delivery,
+    Note,
     Notice,
     Patient,
     SafetyPlan,
     Status,
     Token,
+    Treatment,
     Update,
 )
 
@@ -34,6 +36,8 @@ IS_BLANK = (
     )
     & ~exists().where(Alert.patient_id == Patient.id)
     & ~exists().where(SafetyPlan.patient_id == Patient.id)
+    & ~exists().where(Treatment.patient_id == Patient.id)
+    & ~exists().where(Note.patient_id == Patient.id)
 )
 
 

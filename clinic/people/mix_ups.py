@@ -13,7 +13,7 @@ from care.messaging import notices, outbox
 from care.messaging.messages import Message, paragraphs
 from care.safety.alerts import history, misplaced
 from care.treatment import corrections
-from care.treatment.restarts import required_reason
+from care.treatment.undoing import required_reason
 from clinic.people import chat_links, connections, patients
 from db.models import (
     CONSENTED,

@@ -13,7 +13,7 @@ from care.core.errors import CareError, unknown
 from care.core.transactions import Tx
 from care.messaging import addresses, notices, outbox
 from care.safety.alerts import handing_over, handling, raising
-from care.treatment import assessments, restarts
+from care.treatment import assessments, due_reviews, restarts
 from clinic.people import chat_links, connections
 from db.models import (
     CONSENTED,
@@ -156,6 +156,7 @@ def discharge(tx: Tx, patient: Patient) -> None:
     tokens.revoke(tx, Token.patient_id == patient.id, Token.kind.in_(connections.LINKS))
     _leave(tx, patient, PatientState.DISCHARGED)
     schedules.stop_all(tx, patient)
+    due_reviews.close(tx, patient)
     if is_news:
         restarts.note_discharge(tx, patient)
     audit.record(tx, "discharge patient", patient)

@@ -9,7 +9,7 @@ from care.core import audit, tokens
 from care.core.leases import PROCESS
 from care.core.transactions import Tx
 from care.safety.alerts import handling
-from care.treatment import copies, episodes, results
+from care.treatment import copies, episodes, results, treatments
 from clinic.people import connections, patients
 from db.models import (
     Alert,
@@ -23,9 +23,11 @@ from db.models import (
     Episode,
     EpisodeBreak,
     Lease,
+    Note,
     Notice,
     Patient,
     PatientMessage,
+    Review,
     SafetyPlan,
     Schedule,
     Status,
@@ -72,6 +74,9 @@ def export(tx: Tx, patient: Patient) -> dict[str, Any]:
             for one in alerts
         ],
         "notices": theirs(Notice),
+        "treatments": [treatments.describe_entry(one) for one in treatments.history(tx, patient)],
+        "notes": theirs(Note),
+        "reviews": theirs(Review),
         "messages": theirs(PatientMessage),
         "safety_plans": theirs(SafetyPlan),
         "inbox": rows(select(Update).where(in_their_chat(patient)).order_by(Update.id)),

@@ -1,4 +1,4 @@
-"""Taking back a whole import. Its results are voided; of a roster, those who have not begun are removed."""
+"""Taking back a whole import. Its rows no longer count; of a roster, those who have not begun are removed."""
 
 from typing import Any
 
@@ -8,10 +8,10 @@ from care.core import audit, batches
 from care.core.errors import CareError
 from care.core.transactions import Clinic, Tx
 from care.safety import thoughts
-from care.treatment import corrections, episodes, past_results, rejudging, restarts
+from care.treatment import corrections, episodes, past_results, regimen, rejudging, undoing
 from care.treatment.outcome_notices import Why
 from clinic.people import erasure
-from db.models import Assessment, Batch, BatchKind, BatchState, Patient, Status
+from db.models import Assessment, Batch, BatchKind, BatchState, Move, Patient, Status, Treatment
 
 _WORK_FOR_A_PATIENT = 20  # Counted in results.
 
@@ -30,7 +30,7 @@ def describe(batch: Batch) -> dict[str, Any]:
 
 def take_back(clinic: Clinic, actor: str, batch_id: int, reason: str | None) -> list[str]:
     """Returns the codes of a roster's patients who stay. If it is cut short, a server finishes it."""
-    reason = restarts.required_reason(reason)
+    reason = undoing.required_reason(reason)
     with clinic.read() as tx:
         if (found := next((one for one in imports(tx) if one.id == batch_id), None)) is None:
             raise CareError(f"There is no import {batch_id}. See moodline imports list.")
@@ -56,7 +56,19 @@ def take_back(clinic: Clinic, actor: str, batch_id: int, reason: str | None) -> 
 
 def take_back_some(tx: Tx, work: Batch, size: int) -> bool:
     batch = tx.session.get_one(Batch, (work.work or {})["import"])
-    return (_remove_some if batch.kind == BatchKind.ROSTER else _void_some)(tx, work, batch, size)
+    undo = {BatchKind.ROSTER: _remove_some, BatchKind.TREATMENTS: _unsay_some}.get(batch.kind, _void_some)
+    return undo(tx, work, batch, size)
+
+
+def _unsay_some(tx: Tx, work: Batch, batch: Batch, size: int) -> bool:
+    waiting = select(Treatment).filter_by(batch_id=batch.id).where(Treatment.id > work.done_up_to)
+    found = tx.all(waiting.order_by(Treatment.id).limit(size))
+    for treatment in found:
+        for entry in (one for one in regimen.counted(treatment) if one.move == Move.START):
+            undoing.mark_undone(tx, entry, True, batch.undo_reason)
+        work.done_up_to = treatment.id
+    audit.record_each(tx, "take back import", sorted({one.patient_id for one in found}), f"#{batch.id}")
+    return bool(found)
 
 
 def _remove_some(tx: Tx, work: Batch, batch: Batch, size: int) -> bool:
@@ -86,7 +98,7 @@ def _void_some(tx: Tx, work: Batch, batch: Batch, size: int) -> bool:
         corrections.void_rows(tx, patient, found[:size], batch.undo_reason)
         if not found[size:]:
             for restart in (one for one in episodes.breaks(tx, patient) if one.batch_id == batch.id):
-                restarts.mark_undone(tx, restart, True, batch.undo_reason)
+                undoing.mark_undone(tx, restart, True, batch.undo_reason)
             audit.record(tx, "take back import", patient, f"#{batch.id}")
             thoughts.reconsider(tx, patient)
             rejudging.begin(tx, patient, Why.of(tx, "import-undone", at=batch.begun_at))

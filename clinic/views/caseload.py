@@ -8,13 +8,26 @@ from sqlalchemy import ColumnElement, Select, case, func, select
 
 from care.core.transactions import Tx
 from clinic.people import access
-from db.models import CONSENTED, Alert, Clinician, Patient, PatientState, Schedule, Standing, Urgency
+from clinic.views.worklist import has_open_alert, has_review_due
+from db.models import (
+    CONSENTED,
+    Alert,
+    AuditEntry,
+    Clinician,
+    Patient,
+    PatientState,
+    Schedule,
+    Standing,
+    Urgency,
+)
+
+_LOOKING = ("view patient", "read patient", "open review", "record decision")
 
 
 def query(clinician: Clinician) -> Select[Patient]:
     """Discharged patients leave the list once their alerts are resolved and their watch has ended."""
     is_current = (
-        (Patient.state != PatientState.DISCHARGED) | _has_open_alert() | Patient.watched_since.is_not(None)
+        (Patient.state != PatientState.DISCHARGED) | has_open_alert() | Patient.watched_since.is_not(None)
     )
     return select(Patient).where(access.in_caseload(clinician), is_current)
 
@@ -25,14 +38,15 @@ def attention_first(tx: Tx) -> tuple[ColumnElement[Any], ...]:
         [PatientState.INVITED, PatientState.JOINING]
     )
     need = case(
-        (_has_open_alert(Alert.urgency == Urgency.URGENT), 0),
-        (_has_open_alert(), 1),
+        (has_open_alert(Alert.urgency == Urgency.URGENT), 0),
+        (has_open_alert(), 1),
         (Patient.watched_since.is_not(None), 2),
-        (~is_taking_part & ~is_cut_off, 7),
+        (~is_taking_part & ~is_cut_off, 8),
         (Patient.last_answers_suicidal, 3),
         (Patient.standing.in_([Standing.RELAPSE, Standing.WORSENING]), 4),
-        (Patient.blocked_at.is_not(None) | (Patient.missed_in_row >= tx.policy.missed_limit), 5),
-        else_=6,
+        (has_review_due(tx), 5),
+        (Patient.blocked_at.is_not(None) | (Patient.missed_in_row >= tx.policy.missed_limit), 6),
+        else_=7,
     )
     return need, func.coalesce(Patient.latest_share, 0).desc(), Patient.code_key.asc()
 
@@ -48,15 +62,16 @@ def open_urgencies(tx: Tx, shown: Sequence[Patient]) -> dict[int, Urgency]:
     return dict(tx.session.execute(rows).all())
 
 
+def last_looks(tx: Tx, shown: Sequence[Patient]) -> dict[int, AuditEntry]:
+    """The last time that a clinician opened each record."""
+    looks = select(AuditEntry.id).where(AuditEntry.patient_id == Patient.id, AuditEntry.action.in_(_LOOKING))
+    newest = looks.order_by(AuditEntry.id.desc()).limit(1).scalar_subquery()
+    ids = tx.session.scalars(select(newest).where(Patient.id.in_([one.id for one in shown]))).all()
+    found = tx.all(select(AuditEntry).where(AuditEntry.id.in_([one for one in ids if one])))
+    return {one.patient_id: one for one in found if one.patient_id}
+
+
 def next_prompts(tx: Tx, shown: Sequence[Patient]) -> dict[int, datetime]:
     rows = select(Schedule.patient_id, func.min(Schedule.next_due_at)).group_by(Schedule.patient_id)
     rows = rows.where(Schedule.patient_id.in_([one.id for one in shown]))
     return {patient_id: due for patient_id, due in tx.session.execute(rows) if due}
-
-
-def _has_open_alert(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
-    return Patient.id.in_(
-        select(Alert.patient_id).where(
-            Alert.resolved_at.is_(None), Alert.patient_id.is_not(None), *conditions
-        )
-    )

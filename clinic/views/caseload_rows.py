@@ -11,11 +11,24 @@ from sqlalchemy.orm import selectinload
 from care.catalog import definitions
 from care.core import names
 from care.core.transactions import Tx
-from care.treatment import episodes
+from care.treatment import due_reviews, episodes, judging, regimen
+from care.treatment.outcomes import Rise
+from care.treatment.regimen import Span
 from clinic.people import access
 from clinic.views import caseload, rates
 from clinic.views.rates import Rate
-from db.models import Assessment, Clinician, Episode, Patient, Recall, Schedule, Urgency
+from db.models import (
+    Assessment,
+    AuditEntry,
+    Clinician,
+    Episode,
+    Patient,
+    Recall,
+    Review,
+    Schedule,
+    Standing,
+    Urgency,
+)
 from instruments import Instrument
 
 TREND_LENGTH = 12
@@ -48,6 +61,17 @@ class Row:
     completion: Rate
     next_prompt: datetime | None
     urgency: Urgency | None
+    reviews: list[Review]  # That are due.
+    treatments: list[Span]  # That are running.
+    last_look: AuditEntry | None
+
+    @property
+    def rise(self) -> Rise | None:
+        """What a worsening is against."""
+        episode = (
+            judging.state_of(self.patient).episode if self.patient.standing == Standing.WORSENING else None
+        )
+        return episode.rise if episode else None
 
     @property
     def change(self) -> int | None:
@@ -85,7 +109,8 @@ def rows(tx: Tx, shown: Sequence[Patient]) -> list[Row]:
     current = {episode.patient_id: episode for episode in tx.all(running)}
     totals, catalog = _totals(tx, shown), definitions.catalog(tx)
     completion, urgencies = rates.completion_by_patient(tx, shown), caseload.open_urgencies(tx, shown)
-    next_prompts = caseload.next_prompts(tx, shown)
+    next_prompts, looks = caseload.next_prompts(tx, shown), caseload.last_looks(tx, shown)
+    reviews, spans = due_reviews.of_each(tx, list(totals)), regimen.of_each(tx, list(totals))
     return [
         Row(
             one,
@@ -96,6 +121,9 @@ def rows(tx: Tx, shown: Sequence[Patient]) -> list[Row]:
             completion.get(one.id, Rate()),
             next_prompts.get(one.id),
             urgencies.get(one.id),
+            reviews.get(one.id, []),
+            regimen.running(spans.get(one.id, [])),
+            looks.get(one.id),
         )
         for one in shown
     ]

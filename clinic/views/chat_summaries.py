@@ -7,14 +7,12 @@ from care.core.clock import zone_of
 from care.core.transactions import Tx
 from care.messaging.messages import lines, paragraphs
 from care.safety.alerts import handling, texts
-from care.treatment import episodes, readings, result_texts
-from clinic.views import caseload
-from db.models import Assessment, Clinician, Course, Patient, PatientMessage, PatientState, Status, Urgency
+from care.treatment import briefing, due_reviews, episodes, readings, result_texts
+from clinic.views import caseload, latest_scores
+from db.models import Assessment, Clinician, Patient, PatientMessage, PatientState, Urgency
 from locales import dates
 from locales.phrases import clinician as say
 
-_INSTRUMENTS_SHOWN = 3
-_RESULTS_SEARCHED = 60
 _EXCERPT = 500
 
 
@@ -24,11 +22,13 @@ def one_line(tx: Tx, patient: Patient, urgency: Urgency | None, language: str) -
         has_moved = patient.baseline_total not in (None, patient.latest_total)
         start = f"{patient.baseline_total} → " if has_moved else ""
         latest = f"{definitions.instrument(tx, patient.latest_instrument).name} {start}{patient.latest_total}"
-    elif patient.joined_at and (momentary := _latest_of_each(tx, patient)):
+    elif patient.joined_at and (momentary := latest_scores.of_each_form(tx, patient)):
         reading, recall = readings.of(tx, momentary[0])[0][0], say.RECALLS.get(momentary[0].recall)
         latest = f"{reading.instrument.name} {reading.total}" + (f" ({recall(language)})" if recall else "")
     alert = say.OPEN_ALERTS[urgency](language) if urgency else None
-    return " · ".join(part for part in (patient.code, alert, latest, *_conditions(patient, language)) if part)
+    return " · ".join(
+        part for part in (patient.code, alert, latest, *_conditions(tx, patient, language)) if part
+    )
 
 
 def in_full(tx: Tx, patient: Patient, reader: Clinician) -> str:
@@ -40,7 +40,7 @@ def in_full(tx: Tx, patient: Patient, reader: Clinician) -> str:
     message = tx.first(theirs.order_by(PatientMessage.id.desc()))
     return paragraphs(
         lines(
-            " · ".join([patient.code, *_conditions(patient, language)]),
+            " · ".join([patient.code, *_conditions(tx, patient, language)]),
             *(
                 f"{texts.heading(one, language)} · {say.ALERT_KINDS[one.kind](language)}"
                 for one in handling.open_for(tx, patient)
@@ -51,11 +51,12 @@ def in_full(tx: Tx, patient: Patient, reader: Clinician) -> str:
             episode and say.WEEK(language, week=episodes.week_at(episode, patient, tx.now)),
             upcoming and say.NEXT_PROMPT(language, time=dates.day_and_time(upcoming, zone, language)),
         ),
-        _unfinished(tx, patient, language),
+        latest_scores.unfinished_text(tx, patient, language),
         *(
-            [_result(tx, one, reader, zone) for one in _latest_of_each(tx, patient)]
+            [_result(tx, one, reader, zone) for one in latest_scores.of_each_form(tx, patient)]
             or [say.NO_RESULT(language)]
         ),
+        lines(*briefing.in_full(tx, patient, language)),
         message
         and lines(
             say.LAST_MESSAGE(language, time=dates.day_and_time(message.received_at, zone, language)),
@@ -65,12 +66,14 @@ def in_full(tx: Tx, patient: Patient, reader: Clinician) -> str:
 
 
 def has_results(tx: Tx, patient: Patient) -> bool:
-    return bool(_latest_of_each(tx, patient))
+    return bool(latest_scores.of_each_form(tx, patient))
 
 
-def _conditions(patient: Patient, language: str) -> list[str]:
+def _conditions(tx: Tx, patient: Patient, language: str) -> list[str]:
     topics = ("watch" if patient.watched_since else None, patient.standing)
     found = [say.TOPICS[topic](language) for topic in topics if topic]
+    if due_reviews.of_each(tx, [patient.id]):
+        found.append(say.REVIEW_DUE(language))
     if patient.state != PatientState.ACTIVE:
         found.append(say.STATES[patient.state](language))
     if patient.blocked_at:
@@ -80,34 +83,8 @@ def _conditions(patient: Patient, language: str) -> list[str]:
     return found
 
 
-def _latest_of_each(tx: Tx, patient: Patient) -> list[Assessment]:
-    judged = select(Assessment).where(Assessment.patient_id == patient.id, Assessment.episode_id.is_not(None))
-    latest: dict[tuple[str, str], Assessment] = {}
-    for one in tx.all(judged.order_by(Assessment.completed_at.desc()).limit(_RESULTS_SEARCHED)):
-        if readings.of(tx, one)[0]:
-            latest.setdefault((one.instrument, one.recall), one)
-    return list(latest.values())[:_INSTRUMENTS_SHOWN]
-
-
-def _unfinished(tx: Tx, patient: Patient, language: str) -> str | None:
-    """If the last answers gave no total, they must not look like silence."""
-    answered = select(Assessment).where(
-        Assessment.patient_id == patient.id, Assessment.low.is_not(None), Assessment.status != Status.VOID
-    )
-    last = tx.first(answered.order_by(Assessment.due_at.desc()))
-    if last is None or last.total is not None:
-        return None
-    name = definitions.instrument_of(tx, last).name
-    return say.RATING_INCOMPLETE(language, instrument=name, low=last.low, high=last.high)
-
-
 def _result(tx: Tx, assessment: Assessment, reader: Clinician, zone: str) -> str:
-    series = select(Course).filter_by(episode_id=assessment.episode_id, recall=assessment.recall)
-    baselines = {course.instrument: course.baseline for course in tx.all(series)}
-    totals = [
-        readings.Reading(one.instrument, one.total, baselines.get(one.instrument.id), None, one.derived_from)
-        for one in readings.of(tx, assessment)[0]
-    ]
+    totals = latest_scores.with_baselines(tx, assessment)
     return lines(
         dates.day(assessment.completed_at or tx.now, zone, reader.language),
         *(result_texts.reading_text(reading, reader, assessment.recall) for reading in totals),

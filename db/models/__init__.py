@@ -13,7 +13,7 @@ from db.models.attention import (
     Step,
     Urgency,
 )
-from db.models.base import MAX_ID, Base
+from db.models.base import MAX_ID, Base, Undoable
 from db.models.catalog import Definition, LoadedWording, ThresholdChange, WordingText
 from db.models.measures import (
     Assessment,
@@ -40,6 +40,7 @@ from db.models.operations import (
     Update,
 )
 from db.models.people import CONSENTED, Channel, Clinician, Destination, Patient, PatientState, Standing
+from db.models.treatment import Decision, Move, Note, Review, Treatment, TreatmentEntry
 
 __all__ = [
     "CONSENTED",
@@ -62,6 +63,7 @@ __all__ = [
     "Connection",
     "Consent",
     "Course",
+    "Decision",
     "Definition",
     "Delivery",
     "DeliveryOutcome",
@@ -72,6 +74,8 @@ __all__ = [
     "Lease",
     "LoadedWording",
     "Medium",
+    "Move",
+    "Note",
     "Notice",
     "Option",
     "Origin",
@@ -81,6 +85,7 @@ __all__ = [
     "Priority",
     "Recall",
     "ResultChange",
+    "Review",
     "SafetyPlan",
     "Schedule",
     "Standing",
@@ -89,6 +94,9 @@ __all__ = [
     "ThresholdChange",
     "Token",
     "TokenKind",
+    "Treatment",
+    "TreatmentEntry",
+    "Undoable",
     "Update",
     "Urgency",
     "WordingText",

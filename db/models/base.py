@@ -14,7 +14,7 @@ from sqlalchemy import (
     TypeDecorator,
     text,
 )
-from sqlalchemy.orm import DeclarativeBase, MappedColumn, mapped_column
+from sqlalchemy.orm import DeclarativeBase, Mapped, MappedColumn, mapped_column
 
 BIG_ID = BigInteger().with_variant(Integer(), "sqlite")
 Id = Annotated[int, mapped_column(BIG_ID, primary_key=True)]
@@ -91,6 +91,14 @@ class Base(DeclarativeBase):
         list[str]: JSON(none_as_null=True),
         list[Any]: JSON(none_as_null=True),
     }
+
+
+class Undoable:
+    """A row that stays in the record once it is taken back."""
+
+    undone_at: Mapped[datetime | None]
+    undone_by: Mapped[str | None]
+    undo_reason: Mapped[str | None]
 
 
 def index_where(name: str, condition: str, *columns: str) -> Index:

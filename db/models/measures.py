@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Count, Flag, Id, index_where, one_of
+from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Count, Flag, Id, Undoable, index_where, one_of
 from db.models.people import Patient
 
 
@@ -34,6 +34,7 @@ class Origin(StrEnum):
     CLINIC = "clinic"
     PATIENT = "patient"
     STEP_UP = "step-up"
+    SITTING = "sitting"  # It followed another form behind the same prompt.
     RATING = "rating"
     PAPER = "paper"
     IMPORT = "import"
@@ -58,6 +59,7 @@ class Schedule(Base):
     id: Mapped[Id]
     patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), index=True)
     instrument: Mapped[str]
+    following: Mapped[list[str] | None]  # More instruments, asked in the same sitting.
     rule: Mapped[str]
     recall: Mapped[Recall] = one_of(Recall)
     replaces: Mapped[str | None]
@@ -77,7 +79,7 @@ class Schedule(Base):
     patient: Mapped[Patient] = relationship()
 
 
-class EpisodeBreak(Base):
+class EpisodeBreak(Undoable, Base):
     """A restart or a discharge. No episode reaches across one."""
 
     __tablename__ = "episode_breaks"
@@ -93,9 +95,6 @@ class EpisodeBreak(Base):
     note: Mapped[str | None]
     made_by: Mapped[str | None]
     batch_id: Mapped[int | None] = mapped_column(BIG_ID)
-    undone_at: Mapped[datetime | None]
-    undone_by: Mapped[str | None]
-    undo_reason: Mapped[str | None]
 
 
 class Episode(Base):
@@ -176,6 +175,10 @@ class Assessment(Base):
     expires_at: Mapped[datetime | None]
     wake_at: Mapped[datetime | None]
 
+    # Of a sitting: the instruments still to come, its first form if this is a later one, and the questions so far.
+    following: Mapped[list[str] | None]
+    sitting_id: Mapped[int | None] = mapped_column(BIG_ID)
+    asked_before: Mapped[int | None]
     current_item: Mapped[str | None]
     shown_at: Mapped[datetime | None]
     shown_in: Mapped[int | None] = mapped_column(BIG_ID)  # The message that was last tapped.

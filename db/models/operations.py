@@ -27,6 +27,7 @@ class DeliveryOutcome(StrEnum):
 class BatchKind(StrEnum):
     ROSTER = "roster"
     RESULTS = "results"
+    TREATMENTS = "treatments"
     SEND = "send"
     ERASURE = "erasure"
     TAKING_BACK = "taking-back"

@@ -21,11 +21,14 @@ from locales.catalog import SOURCE_LANGUAGE
 # Telegram shrinks a photo to 1,280 pixels, and a phone shows it about 350 points wide.
 _WIDTH, _DPI = 5.6, 200
 _FIRST_PANEL_HEIGHT, _EACH_PANEL_HEIGHT = 5.2, 2.3
+_EACH_TREATMENT_HEIGHT, _TEXT_HEIGHT = 0.5, 1.4
 _TEXT_SIZE = 13
+_LONGEST_LABEL = 48
 _DATES_SHOWN = 4
 _BAND_LABEL_WIDTH = 14
 _MOST_MARKERS = 45
 _INK, _FAINT = "#1c2733", "#55616e"
+_BARS = ("#7fa6c9", "#3f6f9c")
 _STYLES = {
     Recall.STANDARD.value: ("#12355b", "o"),
     Recall.TODAY.value: ("#007c77", "s"),
@@ -63,10 +66,12 @@ def _undrawable(figure: Figure) -> set[str]:
 
 def _figure(chart: Chart, language: str) -> Figure:
     height = _FIRST_PANEL_HEIGHT + _EACH_PANEL_HEIGHT * (len(chart.panels) - 1)
-    figure = Figure((_WIDTH, height), layout="constrained")
+    strip = [_EACH_TREATMENT_HEIGHT * len(chart.treatments)] if chart.treatments else []
+    figure = Figure((_WIDTH, height + sum(strip)), layout="constrained")
     figure.suptitle(textwrap.fill(labels.title(chart, language), 36), size=_TEXT_SIZE + 3, color=_INK)
-    rows = figure.subplots(len(chart.panels), sharex=True, squeeze=False)[:, 0]
-    for axes, panel in zip(rows, chart.panels, strict=True):
+    shares = [(height - _TEXT_HEIGHT) / len(chart.panels)] * len(chart.panels) + strip
+    rows = figure.subplots(len(shares), sharex=True, squeeze=False, height_ratios=shares)[:, 0]
+    for axes, panel in zip(rows, chart.panels, strict=False):
         _scale(axes, panel, language)
         for series in panel.series:
             (_estimate if series.is_estimate else _measurement)(axes, series, language)
@@ -75,6 +80,8 @@ def _figure(chart: Chart, language: str) -> Figure:
             axes.axvline(_x(restart), color=_FAINT, linestyle="--", linewidth=1.4, zorder=1, label=label)
         _legend(axes)
     _calendar(rows[-1], chart, language)
+    if strip:
+        _treatments(rows[-1], chart)
     return figure
 
 
@@ -154,6 +161,26 @@ def _estimate(axes: Axes, series: Series, language: str) -> None:
         )
 
 
+def _treatments(axes: Axes, chart: Chart) -> None:
+    """A bar for each, which changes its shade with the dose."""
+    left, right = axes.get_xlim()
+    for row, span in enumerate(chart.treatments):
+        for index, period in enumerate(span.periods):
+            start, end = _x(_noon(period.start, chart)), _x(_noon(period.end, chart)) if period.end else right
+            colour = _BARS[index % len(_BARS)]
+            axes.barh(row + 0.75, end - start, 0.26, start, color=colour, edgecolor="white", linewidth=1.2)
+        name = span.with_doses
+        shown = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+        axes.text(left, row + 0.52, shown, size=_TEXT_SIZE - 1, color=_INK, in_layout=False)
+    axes.set(xlim=(left, right), ylim=(len(chart.treatments), 0), yticks=[])
+    axes.tick_params(labelsize=_TEXT_SIZE - 1, colors=_INK, length=3)
+    axes.spines[:].set_visible(False)
+
+
+def _noon(day: date, chart: Chart) -> datetime:
+    return datetime.combine(day, time(12), ZoneInfo(chart.zone))
+
+
 def _runs(series: Series) -> list[list[Point]]:
     """No line joins two episodes."""
     return [list(run) for _, run in groupby(series.points, key=lambda point: point.episode_id)]
@@ -180,8 +207,9 @@ def _calendar(axes: Axes, chart: Chart, language: str) -> None:
     zone = ZoneInfo(chart.zone)
     moments = [point.at for panel in chart.panels for series in panel.series for point in series.points]
     first, last = (pick([*moments, *chart.restarts]).astimezone(zone).date() for pick in (min, max))
+    last = max([last, *(one.stop or one.periods[-1].start for one in chart.treatments)])
     days = _ticks(first, last)
-    noons = [_x(datetime.combine(day, time(12), zone)) for day in days]
+    noons = [_x(_noon(day, chart)) for day in days]
     axes.set_xticks(noons, [labels.short_day(day, language) for day in days])
     length = (last - first).days
     margin = 1 + length / 16

@@ -1,17 +1,19 @@
 """Which totals belong together on a chart. Nothing here draws."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import cache
 
-from care.core.clock import zone_of
+from care.core.clock import today_of, zone_of
 from care.core.transactions import Tx
-from care.treatment import episodes, readings
+from care.treatment import episodes, readings, regimen
+from care.treatment.regimen import Span
 from db.models import Assessment, Patient, Recall
 from instruments import Instrument, irt
 
 # A short form is drawn on the longer one's scale when the patient has answered both.
 _ESTIMATED_ON = {"vqids-sr5": "qids-sr16"}
+_TREATMENTS = 6
 _STANDARD_ERRORS = 1.645  # A 90% interval.
 
 
@@ -46,13 +48,14 @@ class Panel:
 
 @dataclass(frozen=True)
 class Chart:
-    """Panels come most recently answered first. `restarts` are the starts of episodes after the first."""
+    """Depression comes first, then the most recently answered. `restarts` begin each episode after the first."""
 
     code: str
     zone: str
     for_clinician: bool
     panels: tuple[Panel, ...]
     restarts: tuple[datetime, ...]
+    treatments: tuple[Span, ...]  # The last few of the time shown.
 
 
 @dataclass(frozen=True)
@@ -71,18 +74,23 @@ def chart_of(
     span: timedelta | None = None,
     panels: int | None = None,
 ) -> Chart:
-    """`span` reaches back from the latest result. A patient's own chart holds no clinician's rating."""
-    totals = [one for one in _totals(tx, patient) if for_clinician or one.instrument.rater == "patient"]
+    """`span` reaches back from the latest result. A patient's own chart holds no rating and no screen."""
+    totals = [
+        one for one in _totals(tx, patient) if for_clinician or readings.is_for_the_patient(one.instrument)
+    ]
     if span and totals:
         totals = [one for one in totals if one.at >= totals[-1].at - span]
     shown = _by_scale(totals)[:panels]
     first = min((group[0].at for _, group in shown), default=tx.now)
+    treated = [one for one in regimen.of(tx, patient) if (one.stop or date.max) >= today_of(patient, first)]
+    newest = sorted(treated, key=lambda one: one.stop or date.max)[-_TREATMENTS:]
     return Chart(
         patient.code,
         zone_of(patient).key,
         for_clinician,
         tuple(_panel(scale, group) for scale, group in shown),
         tuple(one.started_at for one in episodes.of(tx, patient)[1:] if one.started_at > first),
+        tuple(one for one in treated if one in newest),
     )
 
 
@@ -103,7 +111,9 @@ def _by_scale(totals: list[_Total]) -> list[tuple[Instrument, list[_Total]]]:
     for one in totals:
         scale = answered.get(_ESTIMATED_ON.get(one.instrument.id, ""), one.instrument)
         groups.setdefault((scale.id, scale.version), (scale, []))[1].append(one)
-    return sorted(groups.values(), key=lambda group: group[1][-1].at, reverse=True)
+    return sorted(
+        groups.values(), key=lambda group: (group[0].is_about_depression, group[1][-1].at), reverse=True
+    )
 
 
 def _panel(scale: Instrument, totals: list[_Total]) -> Panel:

@@ -96,6 +96,7 @@ class Questionnaire:
 
     def _item(self, item: Item) -> Json:
         return {
+            **self._condition(item),
             "linkId": item.id,
             "code": [
                 *self._loinc(item.loinc),
@@ -105,6 +106,15 @@ class Questionnaire:
             "type": "choice",
             "answerOption": [{"valueCoding": self.option(item, value)} for value in item.options],
         }
+
+    def _condition(self, item: Item) -> Json:
+        if item.asked_if is None:
+            return {}
+        earlier, least = item.asked_if
+        values = (value for value in self.instrument.item(earlier).options if value >= least)
+        answers = [coding(terms.ANSWERS, str(value)) for value in values]
+        when = [{"question": earlier, "operator": "=", "answerCoding": one} for one in answers]
+        return {"enableWhen": when, "enableBehavior": "any"}
 
     def _loinc(self, code: str | None) -> list[Json]:
         """LOINC's panel and item codes stand for the official questions, over their own period."""

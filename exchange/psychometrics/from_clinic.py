@@ -11,7 +11,7 @@ from care.core.transactions import Clinic, Tx
 from db.models import Assessment, Patient, Recall, Status
 from exchange.errors import ExchangeError
 from exchange.psychometrics.records import Record
-from instruments import Catalog, Instrument, builtin_catalog
+from instruments import Catalog, Instrument
 
 SELECTION = (
     "Only finished forms with the standard recall period are used. A longer form also counts as the shorter "
@@ -67,4 +67,5 @@ def _records(tx: Tx, catalog: Catalog, instrument: Instrument, by: str | None) -
 def _is_current(catalog: Catalog, taken: Assessment) -> bool:
     """A clinic's own instrument may have had other items in an earlier version."""
     id = taken.instrument
-    return id in builtin_catalog() or taken.instrument_version == catalog.get(id).version
+    is_fixed = catalog.is_built_in(id) and catalog.get(id).is_about_depression
+    return is_fixed or taken.instrument_version == catalog.get(id).version

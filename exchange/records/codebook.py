@@ -6,7 +6,7 @@ from db.models import Origin, Recall
 from exchange.item_columns import ItemColumn, derived_variable, item_columns, shorter_forms
 from exchange.records.extracts import CLOSED, Extract
 from exchange.records.identities import MAX_WEEKS_SHIFTED
-from exchange.records.rows import ANSWER_COLUMNS, COLUMNS, TAPS
+from exchange.records.rows import ANSWER_COLUMNS, COLUMNS, LAST_COLUMNS
 from exchange.tables import Cell
 from instruments import Instrument
 
@@ -29,7 +29,7 @@ _FOR_RESEARCH = {
 def rows(extract: Extract, by_answer: bool) -> Iterator[list[Cell]]:
     forms = extract.forms.values()
     meanings = COLUMNS | (_FOR_RESEARCH if extract.research else {}) | (ANSWER_COLUMNS if by_answer else {})
-    for name, meaning in (meanings | TAPS).items():
+    for name, meaning in (meanings | LAST_COLUMNS).items():
         yield [name, None, meaning, " | ".join(_VALUES.get(name, ())), None]
     for instrument, _ in forms:
         if instrument.has_total:
@@ -68,5 +68,7 @@ def _item_meaning(column: ItemColumn) -> str:
         None if item.scored else "Not scored",
         f"The options score {', '.join(map(str, item.option_points))}" if item.option_points else None,
         item.alternative and f"Asked instead of item {item.alternative}",
+        item.asked_if and f"Asked only if item {item.asked_if.item} is {item.asked_if.at_least} or more",
+        ", ".join(f"{band.name} from {band.start}" for band in item.bands),
     ]
     return ". ".join(filter(None, notes))

@@ -11,7 +11,7 @@ from care.core import audit, installation, steps
 from care.core.transactions import Clinic, Tx
 from exchange.errors import ExchangeError
 from exchange.fhir.bundles import write_bundle
-from exchange.records import codebook, rows
+from exchange.records import codebook, rows, treatment_rows
 from exchange.records.extracts import Extract, Selection
 from exchange.redcap.project import write_project
 from exchange.tables import Cell, Sheet, write_csv, write_xlsx
@@ -23,6 +23,7 @@ class Format(StrEnum):
     CODEBOOK = "codebook"  # For a CSV export. A workbook has it as a second sheet.
     FHIR = "fhir"
     REDCAP = "redcap"
+    TREATMENTS = "treatments"  # A CSV. A workbook has them as a third sheet.
 
 
 class Layout(StrEnum):
@@ -34,6 +35,7 @@ _FILE_TYPES = {
     Format.CSV: (".csv", "text/csv; charset=utf-8"),
     Format.XLSX: (".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
     Format.CODEBOOK: (".codebook.csv", "text/csv; charset=utf-8"),
+    Format.TREATMENTS: (".treatments.csv", "text/csv; charset=utf-8"),
     Format.FHIR: (".fhir.json", "application/fhir+json"),
     Format.REDCAP: (".redcap.zip", "application/zip"),
 }
@@ -89,15 +91,17 @@ def write_export(tx: Tx, export: Export, stream: IO[bytes]) -> int:
     selection = replace(selection, void_too=export.format in (Format.FHIR, Format.REDCAP))
     extract = Extract(tx, selection, export.research)
     results = rows.by_answer(extract) if by_answer else rows.by_assessment(extract)
+    treatments = treatment_rows.sheet(tx, selection, export.research)
     match export.format:
         case Format.CSV:
             _write_text(stream, results.headers, results.rows)
         case Format.CODEBOOK:
             _write_text(stream, codebook.HEADERS, codebook.rows(extract, by_answer))
         case Format.XLSX:
-            write_xlsx(
-                stream, [results, Sheet("Codebook", codebook.HEADERS, codebook.rows(extract, by_answer))]
-            )
+            sheets = [results, Sheet("Codebook", codebook.HEADERS, codebook.rows(extract, by_answer))]
+            write_xlsx(stream, sheets + [treatments] * bool(treatment_rows.treated(tx, selection)))
+        case Format.TREATMENTS:
+            _write_text(stream, treatments.headers, treatments.rows)
         case Format.FHIR:
             write_bundle(tx, extract, stream, export.research)
         case Format.REDCAP:

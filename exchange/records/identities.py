@@ -2,7 +2,7 @@
 
 import hashlib
 import hmac
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from care.core.installation import Installation
@@ -24,6 +24,9 @@ class Identity:
 
     def time(self, moment: datetime) -> datetime:
         return moment.astimezone(self._zone)
+
+    def day(self, day: date) -> date:
+        return self.time(datetime.combine(day, time(12), self._zone)).date()
 
     def name(self, clinician: str | None) -> str | None:
         return clinician

@@ -10,6 +10,7 @@ from sqlalchemy import select
 
 from care.catalog import definitions
 from care.core import names
+from care.core.clock import today_of
 from care.treatment import results
 from care.treatment.past_results import Past, blank
 from db.models import Clinician, Origin, Recall
@@ -45,7 +46,8 @@ class OwnRows:
         needed = ("patient", "recall", "total", "completed_at")
         if lacking := [name for name in needed if name not in self._columns]:
             raise ExchangeError(f"This export has lost its column {lacking[0]}. Export it again.")
-        self.date_columns = [self._columns[name] for name in (*TIMES, RESTARTED_AT) if name in self._columns]
+        dated = (*TIMES, RESTARTED_AT, "day_asked")
+        self.date_columns = [self._columns[name] for name in dated if name in self._columns]
         self._absent_raters: set[str] = set()
 
     def begin(self, context: Context) -> None:
@@ -79,7 +81,11 @@ class OwnRows:
         version = self._form(instrument_id, cells["instrument_version"]).instrument.version
         if number is None or number != whole_number(version):
             version = _label(cells["instrument_version"]) or version
-        instrument = self._form(instrument_id, version).instrument
+        instrument, catalog = self._form(instrument_id, version)
+        if catalog.is_built_in(instrument_id) and not definitions.is_built_in(instrument_id, version):
+            raise Fault(
+                f"this {instrument_id} is a clinic's own. Add its definition first, with moodline instruments add"
+            )
         times = {
             name: context.moment(cells[name], patient)[0] if cells[name] or name == "due_at" else None
             for name in (*TIMES, RESTARTED_AT)
@@ -101,6 +107,8 @@ class OwnRows:
             answer_log=self._taps(rows, instrument),
             **times,
         )
+        if asked := self._cell(rows[0], "day_asked"):
+            result.slot_day = today_of(patient, context.moment(asked, patient)[0])
         total = read_total(cells["total"], instrument)
         if result.status in ANSWERED and result.completed_at:
             # Only a result that was imported in the first place can have a total without all its answers.

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
+from care.treatment import results
 from exchange.item_columns import derived_variable, item_columns, shorter_forms
 from exchange.records.extracts import Entry, Extract, Tap
 from exchange.tables import Cell, Sheet
@@ -43,16 +44,19 @@ ANSWER_COLUMNS = {
     "points": "What the option scores, after any reversal. Empty if the item is not scored",
     "answered_at": "When it was last answered or skipped",
 }
-TAPS = {"taps": f"Every answer given, changed ones too, as ITEM=VALUE@TIME or ITEM={SKIP}@TIME"}
+LAST_COLUMNS = {
+    "taps": f"Every answer given, changed ones too, as ITEM=VALUE@TIME or ITEM={SKIP}@TIME",
+    "day_asked": "The patient's day that the prompt was for, though it was sent or answered after midnight",
+}
 
 
 def by_assessment(extract: Extract) -> Sheet:
-    headers = [*_shared_headers(extract), *item_columns(extract.forms.values()), *TAPS]
+    headers = [*_shared_headers(extract), *item_columns(extract.forms.values()), *LAST_COLUMNS]
     return Sheet(SHEET, headers, _under(headers, _assessments(extract)))
 
 
 def by_answer(extract: Extract) -> Sheet:
-    headers = [*_shared_headers(extract), *ANSWER_COLUMNS, *TAPS]
+    headers = [*_shared_headers(extract), *ANSWER_COLUMNS, *LAST_COLUMNS]
     return Sheet(SHEET, headers, _under(headers, _answers(extract)))
 
 
@@ -99,6 +103,7 @@ def _shared(number: int, entry: Entry) -> dict[str, Cell]:
         "assessment": number,
         "patient": entry.who.code,
         "date": entry.moment.date(),
+        "day_asked": entry.who.day(results.day_asked(result)),
         **{name: getattr(result, name) for name in (*as_stored, "recall", "wording", "language", "origin")},
         "safety": entry.safety,
         "flags": " ".join(sorted(result.flags)),

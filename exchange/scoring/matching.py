@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from exchange.scoring.vocabulary import ARCHIVE_NAMES, DIFFICULTY_WORDS, PHQ_KEYWORDS, STEMS, plain_words
-from instruments import Catalog, Instrument, Item, Wording, builtin_catalog
+from instruments import Catalog, Instrument, Item, Wording
 from locales.catalog import languages, translate
 
 # For each item, the columns that could hold it.
@@ -134,7 +134,7 @@ class HeaderMatcher:
 def wordings_of(catalog: Catalog, instrument: Instrument) -> list[Wording]:
     """The instrument's own, and the translations of a built-in one."""
     wordings = [catalog.wording(instrument.id, code) for code in catalog.wording_languages(instrument.id)]
-    if instrument.id in builtin_catalog() and (english := catalog.wording(instrument.id)):
+    if catalog.is_built_in(instrument.id) and (english := catalog.wording(instrument.id)):
         lookups = (partial(translate, language=code, domain="wording") for code in languages())
         wordings = [english.translated(lookup) for lookup in lookups]
     return [wording for wording in wordings if wording]

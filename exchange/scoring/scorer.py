@@ -37,7 +37,8 @@ class RowScorer:
         if reading.problems:
             return self._refused(reading, score)
         if not self._instrument.has_total:
-            return Result(None, None, score.safety, self._derived_note(reading))
+            note = self._derived_note(reading) if self._instrument.contains else _lacking(score)
+            return Result(None, score.severity, score.safety, note)
         return Result(score.total, score.severity, score.safety, self._note(score, bool(reading.answers)))
 
     def score_many(self, rows: Sequence[Row]) -> list[Result]:
@@ -115,3 +116,7 @@ class RowScorer:
             f"{id} {score.total} ({score.severity})" if score.complete else f"{id} incomplete"
             for id, score in derived.items()
         )
+
+
+def _lacking(score: Score) -> str:
+    return "" if score.complete else f"incomplete: missing {', '.join(score.missing)}"

@@ -59,7 +59,10 @@ def _loinc(item: Item) -> str | None:
     """An item that was taken from another form is also known by its code there."""
     form, _, number = item.origin.partition(":")
     catalog = builtin_catalog()
-    return item.loinc or (catalog.get(form).item(number).loinc if form in catalog else None)
+    is_borrowed = (
+        form in catalog and catalog.get(form).is_about_depression
+    )  # Other ids may be a clinic's own.
+    return item.loinc or (catalog.get(form).item(number).loinc if is_borrowed else None)
 
 
 def _by_number(

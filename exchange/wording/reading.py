@@ -4,6 +4,7 @@ import difflib
 import re
 from contextlib import suppress
 
+from care.catalog import definitions
 from exchange.errors import ExchangeError
 from exchange.wording import fhir, pasted, redcap, template
 from exchange.wording.files import Upload, naming
@@ -37,7 +38,8 @@ def read_wording(
     `form` is the REDCap form. `as_numbered` overrules the keywords, though not to move a suicide item.
     """
     catalog = builtin_catalog()
-    guide = (catalog if instrument in catalog else catalog.extended([instrument])).wording(instrument.id)
+    is_shipped = definitions.is_built_in(instrument.id, instrument.version)
+    guide = (catalog if is_shipped else catalog.extended([instrument])).wording(instrument.id)
     with naming(name):
         upload = Upload(name, data, language, encoding)
         found = _read(upload, instrument, form, sheet)

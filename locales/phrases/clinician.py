@@ -201,6 +201,12 @@ TOPICS = {
     "relapse": P("relapse"),
     "worsening": P("worsening"),
     "treatment-review": P("treatment review"),
+    "severe": P("severe first result"),
+    "side-effects": P("side effects"),
+    "adherence": P("missed doses"),
+    "mania": P("mania screen"),
+    "anxiety": P("anxiety"),
+    "level-reached": P("level reached"),
     "silence": P("not answering"),
     "paused": P("paused"),
     "resumed": P("resumed"),
@@ -288,6 +294,7 @@ RECORD_CHANGES = {
     ),
     "imported": P("{name} imported past results on {day}."),
     "import-undone": P("{name} took back the import of {day}."),
+    "episode-begun": P("{name} began a new episode from {day}."),
     "episode-undone": P("{name} took back the new episode of {day}."),
     "episode-restored": P("{name} put back the new episode of {day}."),
 }
@@ -301,6 +308,10 @@ FROM_BASELINE = P("Baseline {baseline}, change {change}.")
 FROM_PREVIOUS = P("The result before was {previous}.")
 DERIVED_FROM = P("Derived from the {instrument}.")
 RECALLS = {"today": P("asked about today"), "since-last": P("asked about the time since the last check-in")}
+IS_THE_BASELINE = P("It is the first result of this episode, and its baseline.")
+WORSENING = P("Worsening: {rise}.")
+AGAINST_BASELINE = P("{total} is {points} above the baseline of {against}")
+AGAINST_PREVIOUS = P("{total} is {points} above the result before, {against}")
 REVIEW_WEEK = P("Week {week} of treatment, and not in remission.")
 REVIEW_BELOW_SPLIT = P("The total is in the range {low}–{high}.")
 REVIEW_FROM_SPLIT = P("The total is {split} or over.")
@@ -316,6 +327,70 @@ ESTIMATES = P("Estimates, not measured: {equivalents}")
 WORDING = P("Wording: {wording}, {language}.")
 BUILT_IN_WORDING = P("built-in (model-written, not the validated text)")
 DIGEST = P("Daily digest: {count} notice", plural="Daily digest: {count} notices")
+
+# Treatment and its review
+TREATMENT = P("Treatment: {text}.")
+NO_TREATMENT = P("Treatment: none is recorded as running.")
+STOPPED = P("Stopped: {text}.")
+FROM_TO = P("{start} to {stop}")
+SINCE = P("(since {day})")
+WEEKS = P("{count} week", plural="{count} weeks")
+UNDER_A_WEEK = P("under a week")
+AT_THIS_DOSE = P("{length} at this dose")
+DOSE_BEFORE = P("before that {dose}; begun {day}")
+NO_DOSE = P("a dose not recorded")
+SUBJECTS = {
+    "side-effects": P("Side effects"),
+    "adherence": P("Adherence"),
+    "mania": P("Mania"),
+    "anxiety": P("Anxiety"),
+    "other": P("Also measured"),
+    "depression": P("Depression"),
+}
+NEVER_REPORTED = {
+    "side-effects": P("Side effects: no answers on record."),
+    "adherence": P("Adherence: no answers on record."),
+}
+BEFORE_THE_CHANGE = P("before the last change of medicine or dose")
+OUT_OF = P("{value} of {maximum}")
+POSSIBLE = P("incomplete, {range} possible")
+NOT_ANSWERED = P("not answered")
+SUICIDE_ANSWERS = P("Suicide item, newest first: {answers}.")
+SAME_SUICIDE_ANSWERS = P(
+    "Suicide item: {answer}, and the same the time before.",
+    plural="Suicide item: {answer}, and the same the {count} times before.",
+)
+LAST_THOUGHTS = P("The last that alerted: {answer}.")
+NO_SUICIDE_ANSWERS = P("Suicide item: no answers on record.")
+STAYS_DUE = P("A review is due until a decision is recorded in the dashboard.")
+REVIEW_DUE = P("review due")
+CAUSE_WEEK = P("week {week}")
+CAUSE_PLANNED = P("as planned")
+CAUSE_UNKNOWN = P("not in remission")
+LOOK_AGAIN = P("{name} asked to look again now. The decision of {day} was: {decision}.")
+DECISIONS = {
+    "continue": P("Continue"),
+    "change-dose": P("Change the dose"),
+    "switch": P("Switch"),
+    "add": P("Add a treatment"),
+    "refer": P("Refer"),
+    "discharge": P("Discharge"),
+}
+SUMMARY_HEADING = P("Moodline summary for {code}, {day}.")
+SUMMARY_SCORE = P("{result}, {day}.")
+SUMMARY_EARLIER_EPISODE = P("It is from before the present episode.")
+SUMMARY_ALERT = P("Alert of {day} ({kind}, {urgency}): {state}")
+NO_SCORES = P("There is no depression score on record.")
+SUMMARY_MISSED = P("The last check-in was missed.", plural="The last {count} check-ins were missed.")
+NOT_RECORDED = P("not recorded")
+SUMMARY_OPEN = P("STILL OPEN.")
+SUMMARY_EARLIER_ALERTS = P(
+    "{count} earlier alert is in the record.", plural="{count} earlier alerts are in the record."
+)
+SUMMARY_DECISION = P("Decision of {day} ({name}): {decision}. {note}")
+SUMMARY_NEXT = P("Look again: {day}.")
+SUMMARY_DUE = P("A review is due.")
+SUMMARY_WORDING = P("Wording of {used}.")
 
 # The caseload
 CASELOAD = P("{count} patient", plural="{count} patients, those who need attention first")

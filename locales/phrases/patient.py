@@ -104,6 +104,14 @@ RECALL_TODAY = P("Today", "The heading above a question.")
 RECALL_SINCE_LAST = P("Since your last check-in", "The heading above a question.")
 WENT_UP = P("It went up instead", "A button under a question on lower appetite or weight.")
 WENT_DOWN = P("It went down instead", "A button under a question on higher appetite or weight.")
+IF_UP = P(
+    "If it went up instead, tap the first button.",
+    "Follows a question on lower appetite or weight. It must suit both.",
+)
+IF_DOWN = P(
+    "If it went down instead, tap the first button.",
+    "Follows a question on higher appetite or weight. It must suit both.",
+)
 BACK = P("Back", _BUTTON)
 SKIP = P("Skip", _BUTTON)
 SAVED = P("Saved.", "The answer was saved.")
@@ -230,6 +238,9 @@ CHART_LOWER_IS_BETTER = P("A lower score means fewer symptoms.")
 CHART_ESTIMATE = P("Estimated from {name}", "A chart's legend. {name} is a questionnaire.")
 CHART_UNCERTAINTY = P("Likely range", "A chart's legend, for the shaded band around an estimate.")
 LATEST_SCORE = P("{name} on {day}: {total} out of {maximum}")
+YOUR_TREATMENT = P(
+    "Your treatment, as your clinic has recorded it: {names}", "{names} lists medicines and therapies."
+)
 NO_RESULTS = P("There is nothing to show yet. Your chart starts with your first finished check-in.")
 SCORES_HIDDEN = P("Your clinic does not show scores here. Your clinician can go over them with you.")
 
@@ -244,7 +255,7 @@ ERASURE_REQUESTED = P(
     "Your request is on its way to your clinic. The law may require the clinic to keep some records."
 )
 PRIVACY = P(
-    "Your clinic keeps your answers and messages, your language and time zone, and how to reach you. "
+    "Your clinic keeps your answers and messages, its notes on your treatment, your language and time zone, and how to reach you. "
     "Your clinician, and those who cover for them, can read them. Alerts name you only by a code.\n\n"
     "{channel}\n\n"
     "Ask your clinic for a copy of your data. Send /stop to withdraw your consent and to ask for your data to be erased."

@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from care.core.errors import CareError, unknown
 from care.core.policy import Policy
+from care.treatment import sittings
 from db.models import Recall
 from scheduler.recurrence import parse_when
 
@@ -21,10 +22,16 @@ _AS_TYPED = str.maketrans("“”„‘’\u00a0", '"""\'\' ')  # Undoes what a 
 _IN_ANY_CASE = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 
 
+def _as_sitting(value: object) -> object:
+    """One id, several with + between them, or a list."""
+    text = "+".join(map(str, value)) if isinstance(value, list) else value
+    return "+".join(sittings.ids_in(text)) if isinstance(text, str) else text
+
+
 class Part(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    instrument: Annotated[str, _IN_ANY_CASE]
+    instrument: Annotated[str, BeforeValidator(_as_sitting)]
     when: str
     recall: Annotated[Recall, _IN_ANY_CASE] = Recall.STANDARD
     replaces: Annotated[str | None, _IN_ANY_CASE] = None
@@ -83,11 +90,13 @@ def read(path: Path) -> Protocol:
 
 def _check(parts: list[Part]) -> None:
     for number, part in enumerate(parts, start=1):
-        others = {other.instrument for other in parts} - {part.instrument}
+        others = {
+            sittings.ids_in(other.instrument)[0] for other in parts if other.instrument != part.instrument
+        }
         try:
             parse_when(part.when)
             if part.replaces and part.replaces not in others:
-                raise CareError("replaces must name the instrument of another schedule in this file.")
+                raise CareError("replaces must name the first instrument of another schedule in this file.")
         except CareError as error:
             raise CareError(f"schedule {number}: {error}") from None
 

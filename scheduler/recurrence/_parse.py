@@ -102,7 +102,9 @@ def _random_times(found: Phrases) -> RandomTimes:
     if not any(found.counts):
         raise Unclear("a window needs a number of prompts a day, such as '1x daily'")
     opens, closes = _minutes(list(found.windows[0]))
-    return RandomTimes(found.counts[0], opens, closes or DAY)
+    if opens == DAY or (opens == closes and opens):
+        raise Unclear("its window must open before 24:00, and close at another time")
+    return RandomTimes(found.counts[0], opens, closes if closes > opens else closes + DAY)
 
 
 def _minutes(times: list[str]) -> list[int]:

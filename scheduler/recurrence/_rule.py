@@ -13,7 +13,7 @@ from scheduler.recurrence._times import RandomTimes, Times
 
 
 class Occurrence(NamedTuple):
-    day: date  # The local date it belongs to, even if a clock change pushes it past midnight.
+    day: date  # The local date it belongs to, even if its window or a clock change takes it past midnight.
     index: int  # type: ignore[assignment]  # Its place in that day, from 0. Hides tuple.index.
     at: datetime  # In UTC.
 
@@ -64,7 +64,7 @@ class Rule:
     def _on(self, day: date, zone: ZoneInfo, seed: int) -> list[Occurrence]:
         # With fold=0, zoneinfo moves a skipped time forward by the gap and takes a repeated time's first.
         instants = sorted(
-            datetime.combine(day, time(*divmod(minute, 60)), zone).astimezone(UTC)
+            (datetime.combine(day, time(), zone) + timedelta(minutes=minute)).astimezone(UTC)
             for minute in self._times.on(day, seed)
         )
         return [Occurrence(day, index, at) for index, at in enumerate(instants)]

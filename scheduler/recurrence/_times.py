@@ -37,7 +37,10 @@ class FixedTimes:
 
 @dataclass(frozen=True, slots=True)
 class RandomTimes:
-    """One time in each of `count` equal blocks, from `opens` up to but not including `closes`."""
+    """One time in each of `count` equal blocks, from `opens` up to but not including `closes`.
+
+    That may lie past midnight. Its times then still belong to the day on which the window opens.
+    """
 
     count: int
     opens: int
@@ -45,11 +48,6 @@ class RandomTimes:
 
     def __post_init__(self) -> None:
         _refuse_too_many(self.count)
-        if self.closes <= self.opens:
-            raise CareError(
-                f"The window {self._window} must end after it starts, by midnight. "
-                "Put the earlier time first, as in 09:00-21:00."
-            )
         if self.closes - self.opens < self.count * MIN_MINUTES_APART:
             raise CareError(
                 f"The window {self._window} is too short: each prompt needs {MIN_MINUTES_APART} minutes, "
@@ -61,7 +59,7 @@ class RandomTimes:
 
     @property
     def _window(self) -> str:
-        return f"{_clock(self.opens)}-{_clock(self.closes)}"
+        return f"{_clock(self.opens)}-{_clock(self.closes - DAY if self.closes > DAY else self.closes)}"
 
     def on(self, day: date, seed: int) -> tuple[int, ...]:
         # Each draw starts clear of the one before, so no minute of the window is ruled out for good.

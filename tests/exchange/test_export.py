@@ -190,7 +190,7 @@ def test_step_ups_and_a_clinics_own_instrument_survive_the_round_trip(site, pati
     site.do("export", "-o", "before.xlsx", "--by", "answer")
     site.configure(home=site.folder / "new")
     enrol(site, "P001", timezone="UTC")
-    assert "no instrument 'gad-7'" in site.refused("import", "before.xlsx")
+    assert "gad-7 is a clinic's own" in site.refused("import", "before.xlsx")
     site.do("instruments", "add", definition)
     site.do("import", "before.xlsx")
     assert exported(site, "after.csv") == before

@@ -26,6 +26,8 @@ CATALOG = builtin_catalog()
         ("zung-sds", (20, 80), [20, 40, 48, 56], (None, None, None)),
         ("bdi", (0, 63), [0, 10, 19, 30], (None, None, None)),
         ("bdi-ii", (0, 63), [0, 14, 20, 29], (None, None, None)),
+        ("gad-7", (0, 21), [0, 5, 10, 15], (None, None, None)),
+        ("asrm", (0, 20), [0, 6], (None, None, None)),
         ("raskin", (3, 15), [], (None, None, None)),
         ("covi", (3, 15), [], (None, None, None)),
     ],
@@ -55,8 +57,20 @@ def test_every_suicide_item_alerts_at_its_levels_and_no_other_item_does():
 
 
 def test_patients_rate_only_the_self_reports():
+    beside = {form.id for form in CATALOG if not form.is_about_depression}
+    assert beside == {"fibser", "adherence", "asrm", "gad-7"}
     patients = {form.id for form in CATALOG if form.rater == "patient"}
-    assert patients == {"qids-sr16", "vqids-sr5", "ids-sr30", "phq-9", "phq-a", "zung-sds", "bdi", "bdi-ii"}
+    assert patients == {
+        "qids-sr16",
+        "vqids-sr5",
+        "ids-sr30",
+        "phq-9",
+        "phq-a",
+        "zung-sds",
+        "bdi",
+        "bdi-ii",
+        *beside,
+    }
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ def test_a_clinic_adds_an_instrument_with_one_file():
     assert (result.total, result.severity, catalog.get("gad-7").loinc_total) == (14, "moderate", "70274-6")
     assert catalog.wording_languages("gad-7") == ("en", "es")
     assert catalog.wording("gad-7", "es").items["7"].options[1] == "Algunos días"
-    assert "gad-7" not in builtin_catalog()
+    assert not catalog.is_built_in("gad-7") and builtin_catalog().get("gad-7").thresholds.remission is None
 
 
 def test_a_built_in_cannot_be_replaced():

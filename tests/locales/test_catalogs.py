@@ -8,7 +8,7 @@ from locales.phrases import patient as say
 from tests.support.cast import add_patient, fill_in, is_alert, texts
 
 TRANSLATED = ("da", "de", "es", "fr", "it", "nb", "nl", "pt-BR", "ru", "sk", "tr", "zh-Hans", "zh-Hant")
-IN_EVERY_LANGUAGE = ("qids-sr16", "vqids-sr5", "phq-9", "phq-a")
+IN_EVERY_LANGUAGE = ("qids-sr16", "vqids-sr5", "phq-9", "phq-a", "fibser", "adherence", "asrm", "gad-7")
 
 
 def test_these_are_the_languages():

@@ -10,6 +10,7 @@ from cli import wiring
 from db.models import Delivery
 from tests.support import cast
 from tests.support.diary import Reader, go_to, moment, near, newest_prompt, start, statuses, stay_down_until
+from tests.support.records import read_csv
 from tests.support.site import eventually
 
 pytestmark = pytest.mark.both_databases
@@ -122,7 +123,7 @@ def test_two_forms_due_together_come_one_after_the_other(site, patient):
     schedule(site, "daily 13:00", form="phq-9")
     assert news.at("01-04 13:00") == ["prompt"]
     start(site, patient)
-    go_to(site, "01-04 14:00")
+    go_to(site, "01-04 13:25")
     assert statuses(site) == ["started", "queued"]
     cast.answer(patient, patient.wait_for("still open"), [0] * 6)
     assert news()[-1] == "prompt"
@@ -218,3 +219,43 @@ def test_clock_changes_journeys_restarts_and_new_wording_leave_one_prompt_a_day(
     news()
     assert news.at("03-15 17:30") == ["prompt"]
     assert [one["wording"] for one in site.do("results")] == [None, "loaded phq-9 v1", None]
+
+
+@pytest.mark.parametrize("goes_on_with", ["the old", "the new"])
+def test_an_idle_sitting_gives_way_to_the_next_prompt(site, patient, goes_on_with):
+    schedule(site, "daily 13:00,16:00")
+    go_to(site, "01-04 13:00", "01-04 14:55")
+    cast.answer(patient, start(site, patient), [1])
+    go_to(site, "01-04 15:11")
+    nudge, news = patient.wait_for("still open"), Reader(site, patient)
+    assert news.at("01-04 16:00") == ["prompt"]
+    go_to(site, "01-04 16:20")
+    if goes_on_with == "the old":
+        cast.answer(patient, nudge, [1, 1, 1, 1, 0])
+        assert statuses(site) == ["complete", "prompted"]
+    else:
+        cast.answer(patient, start(site, patient), [0] * 6)
+        assert [(one["status"], one["answers"]["1"]) for one in site.do("results")] == [
+            ("incomplete", 1),
+            ("complete", 0),
+        ]
+
+
+def test_an_idle_form_with_answers_is_finished_before_another_instrument(site, patient):
+    cast.answer(patient, cast.begin(site, patient, "phq-9"), [1])
+    schedule(site, "daily 13:00")
+    go_to(site, "01-04 13:00")
+    patient.tap("Start", newest_prompt(patient))
+    patient.wait_for("finish the check-in you have started")
+    assert statuses(site) == ["started", "prompted"]
+
+
+def test_the_export_tells_the_day_that_was_asked_about(site, patient):
+    schedule(site, "daily 21:00")
+    go_to(site, "01-04 21:00", "01-05 00:30")
+    cast.answer(patient, start(site, patient), [0] * 6)
+    go_to(site, "01-05 21:00")
+    cast.answer(patient, start(site, patient), [0] * 6)
+    site.do("export", "-o", "all.csv")
+    days = [(row["date"], row["day_asked"]) for row in read_csv("all.csv")]
+    assert days == [("2027-01-05", "2027-01-04"), ("2027-01-05", "2027-01-05")]

@@ -96,7 +96,8 @@ class _Ward:
         self._current = {}
 
     def respond(self, chat, message):
-        kind, *values = message.buttons[0].data.split(":") if message.buttons else [None]
+        leading = [one.data for one in message.buttons if not one.data.startswith("o:")]
+        kind, *values = leading[0].split(":") if leading else [None]
         if kind == "ack":
             self.alerts_seen[int(values[0])] += 1
             if self._random.random() < 0.5:  # The rest stay open, and later answers join them.

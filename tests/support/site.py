@@ -19,7 +19,7 @@ from cli.main import main
 from cli.server import running
 from cli.server.due_work import JOBS
 from cli.settings import load_settings
-from db.models import Alert, Assessment, Batch, Clinician, Delivery, Episode, Schedule, Update
+from db.models import Alert, Assessment, Batch, Clinician, Delivery, Episode, Review, Schedule, Update
 from scheduler import loop
 
 MONDAY_NOON = datetime(2027, 1, 4, 12, tzinfo=UTC)
@@ -29,6 +29,7 @@ _DUE = (
     Assessment.wake_at,
     Schedule.next_due_at,
     Episode.review_by,
+    Review.tell_at,
     Clinician.next_digest_at,
 )
 _IS_DUE = select(

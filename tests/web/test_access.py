@@ -35,6 +35,8 @@ ROUTES = {
         *(f"{P}/enter", P + "/enter/{instrument_id}", f"{P}/details", f"{P}/episode", f"{P}/pause"),
         *(f"{P}/schedules", f"{P}/schedules/new", P + "/schedules/{schedule_id}", f"{P}/send"),
         *(f"{P}/results/{{assessment_id}}/{change}" for change in ("void", "restore", "move", "correct")),
+        *(f"{P}/review", f"{P}/notes", P + "/notes/{note_id}", f"{P}/treatment"),
+        *(P + "/treatment/{treatment_id}", P + "/treatment/entries/{entry_id}"),
         *(f"{P}/connections", P + "/connections/{connection_id}", P + "/episodes/{break_id}"),
         *(P + "/schedules/{schedule_id}/remove", f"{P}/protocol", f"{P}/discharge", f"POST {P}/invitation"),
     ],
@@ -100,6 +102,8 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
     site.settle()
     patient = pages.add_patient(site, "P001", "--protocol", "primary-care", clinician="Dr Right")
     site.do("plan", "write", "P001", "--by", "Dr Right", "--signs", WORDS)
+    site.do("treatment", "add", "P001", WORDS)
+    site.do("note", "add", "P001", WORDS, "--by", "Dr Right")
     chart = pages.fill_in(site, patient, [1] * 8 + [0]).press("Send", text=WORDS).press("See my progress")
     people = {"visitor": Browser(site.server.url), "patient": patient, "right": right, "admin": ada}
     people["unrelated"] = pages.add_clinician(site, "Dr Other")
@@ -107,7 +111,9 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
     values = dict.fromkeys(
         ("patient_id", "alert_id", "assessment_id", "schedule_id", "resource_id", "version"), 1
     )
-    values |= dict.fromkeys(("connection_id", "break_id", "batch_id"), 1)
+    values |= dict.fromkeys(
+        ("connection_id", "break_id", "batch_id", "note_id", "treatment_id", "entry_id"), 1
+    )
     values |= {
         "clinician_id": 2,
         "instrument_id": "madrs",
@@ -141,7 +147,7 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
                 assert not is_refused(response), where
             if name not in ("right", "patient"):
                 assert WORDS not in response.text, where
-            if name not in ("right", "admin"):
+            if name not in ("right", "admin") and not (name == "patient" and path.startswith("/chat")):
                 assert "P001" not in response.text, where
     assert [one.get("/dashboard").path for one in people.values()] == ["/signin"] * 5
     assert patient.get("/chat").status == 401

@@ -21,6 +21,9 @@ PATIENT_PAGES = (
     "/schedules",
     "/schedules/new",
     "/manage",
+    "/review",
+    "/treatment",
+    "/notes",
 )
 DASHBOARD = (
     *("/dashboard", "/notices", "/outcomes", "/export", "/alerts", "/alerts/1", "/clinicians/1", "/nothing"),
@@ -32,6 +35,10 @@ pytestmark = pytest.mark.long
 
 
 def have_crises(site, ada, phone):
+    site.do("treatment", "add", "P001", "sertraline", "--dose", "50 mg", "--date", "2026-11-02")
+    switch = ("--to", "mirtazapine", "--dose", "15 mg", "--reason", "side effects", "--same-episode")
+    site.do("review", "decide", "P001", "switch", *switch, "--note", "Nausea. " * 80, "--by", "Dr Ada")
+    pages.fill_in(site, phone, [5, 5, 5, 3, 1], "fibser+adherence")
     for outcome in ("unreachable", "contacted"):
         pages.fill_in(site, phone, [0] * 8 + [3])
         ada.get(f"/alerts/{site.do('alerts')[-1]['id']}").press(
@@ -41,6 +48,9 @@ def have_crises(site, ada, phone):
 
 def sheets(page):
     page.goto("/patients/1")
+    page.emulate_media(media="print")
+    expect(page.get_by_text("Moodline summary for P001")).to_be_visible()
+    page.emulate_media(media="null")
     return {paper: len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) for paper in ("A4", "Letter")}
 
 

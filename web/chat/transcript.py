@@ -12,6 +12,7 @@ from care.treatment import assessments
 from clinic.people.privacy import KEEP_WEB_CHAT
 from db.models import Channel, Connection, Delivery, PatientMessage, Status
 from locales.phrases import patient as say
+from scheduler import prompts
 
 _ROWS_SHOWN = 60
 _ONE_SITTING = timedelta(hours=1)
@@ -31,13 +32,14 @@ class Line:
 
     @property
     def lead(self) -> str:
-        """The first button's data, which tells what the message asks for. Each part ends in a colon."""
-        return f"{self.buttons[0].data}:" if self.buttons else ""
+        """The data of its first answer, else its first button, which tells what it asks for. It ends in a colon."""
+        leading = (one for one in self.buttons if not one.data.startswith(f"{Action.SWITCH}:"))
+        return next((f"{one.data}:" for one in leading), "")
 
     @property
     def asked(self) -> str:
         """Of a question: what `open_question` gives while it is the open one."""
-        return self.buttons[0].data.rpartition(":")[0] + ":"
+        return self.lead.removesuffix(":").rpartition(":")[0] + ":"
 
 
 @dataclass(frozen=True)
@@ -131,8 +133,10 @@ def _waiting_leads(tx: Tx, chat: Connection) -> list[tuple[str, ...]]:
     if chat.is_joining:
         return [] if chat.has_declined else [tuple(f"{action}:" for action in _JOINING)]
     prompted = [one for one in assessments.open_for(tx, chat.patient) if one.status == Status.PROMPTED]
-    question = _form_question(tx, chat)
-    return [(question,)] if question else [(f"{Action.START}:{one.id}:",) for one in prompted]
+    question, form = _form_question(tx, chat), assessments.in_progress(tx, chat.patient)
+    if question and form and not any(prompts.would_give_way(tx, form, one) for one in prompted):
+        return [(question,)]
+    return [(f"{Action.START}:{one.id}:",) for one in prompted]
 
 
 def _is_spent(line: Line) -> bool:

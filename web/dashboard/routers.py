@@ -9,13 +9,16 @@ from web.dashboard.patient import (
     managing,
     messages,
     record,
+    reviewing,
     safety,
     schedules,
     sheets,
+    treating,
 )
 
 _PAGES = (
     *(first_page, alerts, enrolment, record, messages, safety, managing, schedules, sheets, exports),
+    *(reviewing, treating),
     *(correcting, connections, outcomes, clinicians, destinations, administration, imports, wording),
 )
 ROUTERS = tuple(module.router for module in _PAGES)

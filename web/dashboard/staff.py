@@ -1,7 +1,7 @@
 """A request from a clinician who has signed in, and whom they may see."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Annotated, Any
 from urllib.parse import urlencode
@@ -121,6 +121,9 @@ class Staff(Visit):
 
     def day(self, moment: datetime) -> str:
         return dates.day(moment, self.zone, self.language)
+
+    def calendar_day(self, day: date) -> str:
+        return dates.calendar_day(day, self.language)
 
     def short_day(self, moment: datetime) -> str:
         return format_skeleton("MMMd", moment, ZoneInfo(self.zone), locale=babel_locale(self.language))

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from care.catalog import definitions
+from care.catalog import definitions, wordings
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from clinic.people import clinicians
@@ -37,6 +37,15 @@ def colleagues(tx: Tx, but_for: Clinician | None = None) -> Choices:
 
 def instruments(tx: Tx, rater: str | None = None) -> Choices:
     return [(one.id, one.name) for one in definitions.catalog(tx) if rater in (None, one.rater)]
+
+
+def askable(tx: Tx) -> Choices:
+    """Those for patients that have a wording, in any language."""
+    return [
+        (one.id, one.name)
+        for one in definitions.catalog(tx)
+        if one.rater == "patient" and any(wordings.in_language(tx, one, tag) for tag in catalog.languages())
+    ]
 
 
 def protocol_names(tx: Tx) -> Choices:

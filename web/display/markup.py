@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from markupsafe import Markup, escape
 
+from instruments import Instrument
 from locales.phrases import patient as say
 
 _PHONE = re.compile(
@@ -14,6 +15,7 @@ _HOURS = re.compile(r"\d{1,2}(\.\d\d)?-\d{1,2}(\.\d\d)?|\d{1,2}\.\d\d")
 # Not /stop: it takes effect at once, and stands in the middle of the consent text.
 _TAPPABLE = "|".join(name for name in (*say.COMMANDS, "start") if name != "stop")
 _COMMAND = re.compile(rf"(?<![A-Za-z0-9/])/(?:{_TAPPABLE})(?![A-Za-z])")
+_DOT = 3  # Room around a trend line for the dot at its end.
 
 
 def chat_text(text: str, is_crisis: bool = False) -> Markup:
@@ -73,3 +75,13 @@ def _replaced(pattern: re.Pattern[str], mark: Callable[[str], Markup], text: str
         html += escape(text[end : found.start()]) + mark(found[0])
         end = found.end()
     return html + text[end:]
+
+
+def sparkline(totals: list[int], scale: Instrument, width: int, height: int) -> list[tuple[float, float]]:
+    """On the instrument's whole range, so that a flat course looks flat."""
+    across = (width - 2 * _DOT) / max(len(totals) - 1, 1)
+    down = (height - 2 * _DOT) / (scale.max_total - scale.min_total)
+    return [
+        (round(_DOT + index * across, 1), round(_DOT + (scale.max_total - total) * down, 1))
+        for index, total in enumerate(totals)
+    ]

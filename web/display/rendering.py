@@ -8,7 +8,8 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from care.treatment import result_texts
+from care.core.clock import today_of
+from care.treatment import briefing, due_reviews, outcome_notices, result_texts
 from locales.languages import babel_locale, english_name
 from locales.phrases import clinician, patient
 from web.display import markup, translating
@@ -45,6 +46,11 @@ def _environment() -> Environment:
         is_translated=translating.is_translated,
         band_name=result_texts.band_name,
         span=result_texts.span,
+        sparkline=markup.sparkline,
+        review_cause=due_reviews.cause_text,
+        rise_text=outcome_notices.rise_text,
+        weeks_text=briefing.weeks_text,
+        today_of=today_of,
     )
     environment.filters.update(
         chat_text=markup.chat_text,

@@ -63,13 +63,25 @@ async function poll() {
 
 // Sent now, a form would lead to the sign-in page and be lost.
 document.addEventListener("submit", (event) => signedOut.hidden || event.preventDefault(), true);
-for (const button of navigator.clipboard ? document.querySelectorAll("[data-copy]") : []) {
+// The clipboard's own interface is only there over https, or on this computer.
+async function copy(text) {
+  if (navigator.clipboard) return navigator.clipboard.writeText(text);
+  const box = Object.assign(document.createElement("textarea"), { value: text, className: "unseen" });
+  document.activeElement.after(box);
+  box.select();
+  const isCopied = document.execCommand("copy");
+  box.remove();
+  if (!isCopied) throw new Error("Not copied");
+}
+
+for (const button of document.querySelectorAll("[data-copy]")) {
   button.hidden = false;
   button.addEventListener("click", async () => {
-    await navigator.clipboard.writeText(button.dataset.copy);
+    await copy(button.dataset.copy);
     button.textContent = button.dataset.done;
   });
 }
+
 // Where the table of domains is wider than the screen, begin at its newest results.
 for (const table of document.querySelectorAll(".heat")) table.parentNode.scrollLeft = table.offsetWidth;
 poll();

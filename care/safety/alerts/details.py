@@ -8,16 +8,15 @@ from sqlalchemy import select
 
 from care.catalog import definitions, wordings
 from care.core.transactions import Tx
-from care.safety import crisis, plans
+from care.safety import crisis, plans, suicide_answers
 from care.safety.safety_questions import QUESTIONS
-from db.models import Alert, AlertEvent, Assessment, Cause, Connection, Ending, Patient, Status, Step, Urgency
+from db.models import Alert, AlertEvent, Assessment, Cause, Connection, Ending, Patient, Step, Urgency
 from locales import dates
 from locales.phrases import clinician as say
 
 ASKING_FOR_A_CALL = (Cause.CALL, Cause.NEED_HELP)
 
 _EARLIER_ANSWERS = _WORK_SHOWN = 4
-_FORMS_SEARCHED = 30
 
 
 class Entry(NamedTuple):
@@ -166,26 +165,14 @@ def _option_words(tx: Tx, event: AlertEvent, language: str) -> str | None:
 def _earlier_answers(
     tx: Tx, patient: Patient, but_for: Collection[int | None], zone: str, language: str
 ) -> list[str]:
-    answered = Assessment.started_at.is_not(None) | Assessment.completed_at.is_not(None)
-    theirs = select(Assessment).where(
-        Assessment.patient_id == patient.id, answered, Assessment.status != Status.VOID
-    )
-    found = [
+    return [
         say.EARLIER_ANSWER(
             language,
-            day=dates.day(form.completed_at or form.started_at or form.due_at, zone, language),
-            value=form.answers[item.id],
-            maximum=max(item.options),
-            instrument=instrument.name,
+            day=dates.day(one.at, zone, language),
+            value=one.value,
+            maximum=one.maximum,
+            instrument=one.instrument,
         )
-        for form in tx.all(
-            theirs.order_by(Assessment.due_at.desc(), Assessment.id.desc()).limit(_FORMS_SEARCHED)
-        )
-        for instrument in [definitions.instrument_of(tx, form)]
-        for item in instrument.items
-        if item.is_safety
-        and item.id in form.answers
-        and item.id not in form.carried
-        and form.id not in but_for
-    ]
-    return found[:_EARLIER_ANSWERS]
+        for one in suicide_answers.newest_first(tx, patient)
+        if one.value is not None and one.form_id not in but_for
+    ][:_EARLIER_ANSWERS]

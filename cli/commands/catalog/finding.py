@@ -13,7 +13,7 @@ def find_instrument(name: str) -> tuple[Catalog, Instrument]:
     if name.lower().endswith(".toml"):
         instrument, _ = read_definition(Path(name))
         return catalog.extended([instrument]), instrument
-    if name not in catalog:
+    if name not in catalog or not catalog.get(name).is_about_depression:  # The clinic may have its own.
         catalog = _clinics_catalog() or catalog
     return catalog, catalog.get(name)
 

@@ -109,14 +109,13 @@ def add(
 
 
 def _summary(tx: "Tx", instrument: "Instrument") -> dict[str, Any]:
-    from care.catalog import wordings
-    from instruments import builtin_catalog
+    from care.catalog import definitions, wordings
 
-    plain = ("id", "name", "title", "version", "rater", "recall_days", "contains")
+    plain = ("id", "name", "title", "version", "rater", "recall_days", "contains", "about")
     available = wordings.available(tx, instrument)
     return {
         **{name: getattr(instrument, name) for name in plain},
-        "built_in": instrument in builtin_catalog(),
+        "built_in": definitions.is_built_in(instrument.id, instrument.version),
         "item_count": len(instrument.items),
         "min_total": instrument.min_total if instrument.has_total else None,
         "max_total": instrument.max_total if instrument.has_total else None,
@@ -144,6 +143,11 @@ def _notes(item: "Item") -> Iterator[str]:
         yield f"either this or {item.alternative}"
     if item.option_points:
         yield f"scores {', '.join(map(str, item.option_points))}"
+    if item.asked_if:
+        yield f"asked if item {item.asked_if.item} is {item.asked_if.at_least} or more"
+    yield from (f"{band.name} from {band.start}" for band in item.bands)
+    if item.notice_from is not None:
+        yield f"notice from {item.notice_from}"
     if not item.scored:
         yield "not scored"
 
@@ -161,7 +165,9 @@ def _rules(instrument: "Instrument", described: dict[str, Any]) -> Iterator[str]
         for name, value in described["thresholds"].items()
         if value is not None
     ]
-    if instrument.has_total:
+    if instrument.notice_from is not None:
+        yield f"Notice: from a total of {instrument.notice_from}"
+    if instrument.has_total and instrument.is_about_depression:
         yield f"Thresholds: {', '.join(named)}"
     if instrument.contains:
         yield f"Also gives the total of: {', '.join(instrument.contains)}"

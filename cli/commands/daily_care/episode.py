@@ -47,14 +47,10 @@ def restore(code: Code, number: Number = None, as_json: JsonFlag = False) -> Non
 
 def list_breaks(code: Code, as_json: JsonFlag = False) -> None:
     """List the restarts and discharges that divide a patient's episodes."""
-    from care.core import audit
     from care.treatment import episodes, restarts
     from cli import wiring
-    from clinic.people import patients
 
-    with wiring.transaction() as tx:
-        patient = patients.find(tx, code)
-        audit.record(tx, "read episodes", patient)
+    with wiring.reading_patient(code, "read episodes") as (tx, patient):
         found = [restarts.describe(one) for one in episodes.breaks(tx, patient, undone_too=True)]
     if as_json:
         print_json(found)

@@ -40,16 +40,11 @@ def reply(
 
 def list_messages(code: Code, as_json: JsonFlag = False) -> None:
     """Show what a patient wrote and what clinicians replied, oldest first."""
-    from care.core import audit
     from cli import wiring
-    from clinic.people import patients, replies
+    from clinic.people import replies
 
-    with wiring.open_clinic() as clinic:
-        with clinic.write(wiring.operator()) as tx:
-            patient = patients.find(tx, code)
-            audit.record(tx, "read messages", patient)
-        with clinic.read() as tx:
-            found = [replies.describe(tx, one) for one in reversed(tx.all(replies.thread(patient)))]
+    with wiring.reading_patient(code, "read messages") as (tx, patient):
+        found = [replies.describe(tx, one) for one in reversed(tx.all(replies.thread(patient)))]
     if as_json:
         print_json(found)
     else:

@@ -35,14 +35,10 @@ def show_plan(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a patient's safety plan."""
-    from care.core import audit
     from care.safety import plans
     from cli import wiring
-    from clinic.people import patients
 
-    with wiring.transaction() as tx:
-        patient = patients.find(tx, code)
-        audit.record(tx, "read safety plan", patient)
+    with wiring.reading_patient(code, "read safety plan") as (tx, patient):
         plan = next((one for one in plans.versions(tx, patient) if version in (None, one.version)), None)
     if plan is None:
         raise CommandError(f"{patient.code} has no such safety plan. See moodline plan write --help.")

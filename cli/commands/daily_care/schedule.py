@@ -2,11 +2,17 @@ from typing import Annotated, Any
 
 import typer
 
-from cli.terminal.arguments import AnyCode, Code, InstrumentId, parse_date
+from cli.terminal.arguments import AnyCode, Code, parse_date
 from cli.terminal.output import CommandError, JsonFlag, print_json, print_table, report, warn
 
 _WHEN_HELP = "Such as: daily 20:00 | weekly mon 9am | every 2 weeks mon 09:00 | 3x daily 09:00-21:00"
 When = Annotated[list[str], typer.Argument(metavar="WHEN", help=_WHEN_HELP)]
+Sitting = Annotated[
+    str,
+    typer.Argument(
+        metavar="INSTRUMENT", help="Such as qids-sr16, or several in one sitting: qids-sr16+fibser."
+    ),
+]
 Number = Annotated[int, typer.Argument(metavar="ID", help="From moodline schedule list.")]
 Start = Annotated[
     str | None, typer.Option("--start", "--from", metavar="DATE", help="The first day, as 2027-01-31.")
@@ -29,7 +35,7 @@ def register(app: typer.Typer) -> None:
 
 def add(
     code: Code,
-    instrument: InstrumentId,
+    instrument: Sitting,
     when: When,
     start: Start = None,
     end: End = None,
@@ -87,7 +93,8 @@ def list_schedules(code: AnyCode = None, as_json: JsonFlag = False) -> None:
         print_json(found)
         return
     columns = ("id", "patient", "instrument", "when", "recall", "protocol")
-    rows = ([*(one[name] for name in columns), one["next"][:1]] for one in found)
+    named = (one | {"instrument": "+".join(one["instruments"])} for one in found)
+    rows = ([*(one[name] for name in columns), one["next"][:1]] for one in named)
     print_table([name.capitalize() for name in (*columns, "next")], rows, "There are no schedules.")
 
 
@@ -137,7 +144,7 @@ def remove(number: Number, as_json: JsonFlag = False) -> None:
 
 
 def send(
-    instrument: InstrumentId,
+    instrument: Sitting,
     codes: Annotated[list[str] | None, typer.Argument(metavar="[CODE]...")] = None,
     everyone: Annotated[bool, typer.Option("--all", help="Every active patient.")] = False,
     recall: Annotated[str, typer.Option(help=_RECALL_HELP)] = "standard",
@@ -202,7 +209,7 @@ def list_protocols(as_json: JsonFlag = False) -> None:
 def _summary(schedule: dict[str, Any]) -> str:
     count, end, recall = schedule["count"], schedule["end"], schedule["recall"]
     terms = (
-        f"{schedule['instrument']} for {schedule['patient']}",
+        f"{'+'.join(schedule['instruments'])} for {schedule['patient']}",
         schedule["when"],
         end and f"until {end}",
         count and f"{count} prompt{'s' * (count != 1)} in all",

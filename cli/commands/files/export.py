@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from care.core.transactions import Tx
     from exchange.records.exporting import Export
 
-FormatName = Literal["csv", "xlsx", "fhir", "redcap", "codebook"]
+FormatName = Literal["csv", "xlsx", "fhir", "redcap", "codebook", "treatments"]
 _BY_ENDING: dict[str, FormatName] = {".csv": "csv", ".xlsx": "xlsx", ".json": "fhir", ".zip": "redcap"}
 
 
@@ -74,6 +74,8 @@ def export(
     sentence = (
         f"Wrote {count:,} assessment{'' if count == 1 else 's'} to {', with the codebook in '.join(names)}."
     )
+    if wanted.format == Format.TREATMENTS:
+        sentence = f"Wrote the treatments to {names[0]}."
     if research:
         sentence += " Codes are replaced and dates shifted, but the data are not anonymous."
     report(as_json, {"format": wanted.format, "assessments": count, "files": names}, sentence)
@@ -85,8 +87,9 @@ def _format(named: FormatName | None, output: Path | None, as_json: bool) -> For
             raise CommandError("This export needs a file to go to. Name one with --output.")
         return named or "csv"
     implied = _BY_ENDING.get(output.suffix.lower())
-    if named and implied and implied != named.replace("codebook", "csv"):
-        ending = next(end for end, name in _BY_ENDING.items() if name == named.replace("codebook", "csv"))
+    kind = named if named in _BY_ENDING.values() else "csv"
+    if named and implied and implied != kind:
+        ending = next(end for end, name in _BY_ENDING.items() if name == kind)
         raise CommandError(f"--format {named} writes a {ending} file. Name it {output.with_suffix(ending)}.")
     if chosen := named or implied:
         return chosen

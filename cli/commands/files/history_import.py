@@ -1,7 +1,7 @@
 """`moodline import`: dated past results, into patients' records."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -9,6 +9,7 @@ from cli.terminal.arguments import Yes, confirm, would_ask
 from cli.terminal.output import CommandError, JsonFlag, print_json, print_table, warn
 from cli.terminal.table_options import (
     CodedFromOption,
+    DateOrderOption,
     EncodingOption,
     ItemsOption,
     MissingOption,
@@ -33,10 +34,7 @@ def import_results(
         ),
     ],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check the file and change nothing.")] = False,
-    date_order: Annotated[
-        Literal["dmy", "mdy", "ymd"] | None,
-        typer.Option(case_sensitive=False, help="How to read a date such as 03/04/2024."),
-    ] = None,
+    date_order: DateOrderOption = None,
     patient: Annotated[str | None, typer.Option(metavar="COL", help="The column of patients' codes.")] = None,
     date: Annotated[str | None, typer.Option(metavar="COL", help="The column of dates.")] = None,
     total: Annotated[

@@ -10,13 +10,10 @@ from cli.terminal.output import CommandError, JsonFlag, print_json, print_table,
 
 def connections(code: Code, as_json: JsonFlag = False) -> None:
     """List the Telegram chats and browsers that a patient has had, newest first."""
-    from care.core import audit
     from cli import wiring
-    from clinic.people import connections, mix_ups, patients
+    from clinic.people import connections, mix_ups
 
-    with wiring.transaction() as tx:
-        patient = patients.find(tx, code)
-        audit.record(tx, "read connections", patient)
+    with wiring.reading_patient(code, "read connections") as (tx, patient):
         found = [
             connections.describe(tx, one) | {"also": mix_ups.others_of(tx, one)}
             for one in connections.of(tx, patient)

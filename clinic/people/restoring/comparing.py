@@ -58,9 +58,7 @@ class Pair:
     def logged_since(self, action: str) -> list[tuple[Patient, Patient]]:
         """Each patient, here and there, of whom only the replaced log has such an entry."""
         logged = select(AuditEntry.patient_id, AuditEntry.at).filter_by(action=action)
-        unknown = set(self.later.session.execute(logged).tuples()) - set(
-            self.tx.session.execute(logged).tuples()
-        )
+        unknown = set(self.later.session.execute(logged)) - set(self.tx.session.execute(logged))
         ids = sorted({patient_id or 0 for patient_id, _ in unknown})
         pairs = ((self.tx.get(Patient, one), self.later.get(Patient, one)) for one in ids)
         return [(own, theirs) for own, theirs in pairs if own and theirs]

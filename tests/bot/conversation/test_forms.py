@@ -70,12 +70,13 @@ def test_a_question_shows_progress_recall_and_each_option_and_is_edited_in_place
 
 def test_of_an_either_or_pair_only_one_is_answered(site, patient):
     decrease = answer(patient, begin(site, patient, "qids-sr16"), [0] * 5)
-    assert decrease.buttons[4].label == "It went up instead"
+    assert decrease.buttons[0].label == "It went up instead"
+    assert "smaller than normal?\nIf it went up instead, tap the first button." in decrease.text
     weight = answer(patient, decrease, [3])
     assert "Over the last 2 weeks" in weight.text
     patient.tap("Back", weight)
     again = patient.wait_for(is_question)
-    assert again.buttons[3].label.endswith("✓")
+    assert again.buttons[4].label.endswith("✓")
     patient.tap("It went up", again)
     answer(patient, patient.wait_for(is_question), [1])
     assert answers(site).items() >= {"7": 1}.items() and "6" not in answers(site)

@@ -71,7 +71,7 @@ def test_one_that_an_earlier_release_stored_fails_and_goes_to_nobody_else(site, 
     site.do("clinician", "add", "Dr Ada", "--notify", "ada@example.org")
     with wiring.transaction() as tx:
         tx.get(Destination, 1).address = "josé@example.org"
-    site.do("clinician", "test", "Dr Ada")
+    site.run("clinician", "test", "Dr Ada")  # It may see the failure before it ends.
     site.settle()
     assert "accent" in site.do("clinician", "list")[0]["destinations"][0]["failure"] and not mailbox.received
 

@@ -36,7 +36,7 @@ def test_voiding_takes_away_a_false_remission_and_relapse_and_restoring_brings_t
     before = outcomes(site), standing(site)
     voided = site.do("result", "void", wrong, *WHY)
     assert (voided["status"], voided["flags"], voided["total"]) == ("void", [], 3)
-    assert outcomes(site) == [(20,), (19,)] and topics(site)[2:] == ["correction"]
+    assert outcomes(site) == [(20,), (19,)] and topics(site)[3:] == ["correction"]
     assert "voided the result of Dec 28, 2026: PHQ-9 3" in last_notice(site)
     assert "Before this change: relapse" in last_notice(site) and "Baseline 20" in last_notice(site)
     assert "void already" in site.refused("result", "void", wrong, *WHY)
@@ -67,7 +67,7 @@ def test_an_older_form_is_told_once_dated_with_where_the_patient_stands_now(site
     enter_phq(20, 50)
     enter_phq(19)
     enter_phq(3, 35)
-    assert topics(site) == ["correction relapse"]
+    assert topics(site) == ["severe", "correction relapse"]
     assert last_notice(site).splitlines()[1:5] == [
         f"{site.do('audit')[-1]['actor']} entered an older result, of Nov 30, 2026: PHQ-9 3.",
         "Now: relapse. Before this change: no flag.",
@@ -75,7 +75,7 @@ def test_an_older_form_is_told_once_dated_with_where_the_patient_stands_now(site
         "PHQ-9: 19 of 27 (moderately severe)",
     ]
     enter_phq(4, 34)
-    assert len(topics(site)) == 1
+    assert len(topics(site)) == 2
 
 
 def test_the_latest_result_is_news_with_its_date_and_with_how_soon_it_came(site, records):
@@ -252,7 +252,8 @@ def test_a_restart_is_taken_back_and_put_back(site, records):
     restarted = standing(site)
     site.do("episode", "undo", "P001", *WHY)
     assert standing(site) == (4, 20, "remission", [("2026-12-28", 4)]) and topics(site) == [
-        "correction remission"
+        "severe",
+        "correction remission",
     ]
     assert site.do("episode", "list", "P001")[0]["undo_reason"] == WHY[1]
     assert "no new episode" in site.refused("episode", "undo", "P001", *WHY)
@@ -325,11 +326,12 @@ def test_a_change_is_told_though_the_newest_result_is_on_another_instrument(site
     enter_phq(19, 1)
     enter("P001", "madrs", dict.fromkeys(map(str, range(1, 10)), 2) | {"10": 0})
     wrong = enter_phq(3, 35)
-    assert topics(site) == ["correction relapse"] and "PHQ-9 19 of Jan 3, 2027. Now: relapse" in last_notice(
-        site
-    )
+    assert topics(site) == [
+        "severe",
+        "correction relapse",
+    ] and "PHQ-9 19 of Jan 3, 2027. Now: relapse" in last_notice(site)
     site.do("result", "void", wrong, *WHY)
-    assert topics(site)[1:] == ["correction"]
+    assert topics(site)[2:] == ["correction"]
 
 
 def test_a_corrected_result_brings_its_review_once_and_a_worse_total_is_told(site, records):

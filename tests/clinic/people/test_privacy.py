@@ -46,6 +46,19 @@ def test_export_and_erase_cover_everything_held(site, doctor):
     chat.say("my own words")
     site.do("plan", "write", "ZEBRA-7", "--by", "Dr Ada", "--helpers", "my simulated sister")
     site.do("reply", "ZEBRA-7", "an answer", "--by", "Dr Ada")
+    site.do("treatment", "add", "ZEBRA-7", "simulatine", "--dose", "5 mg")
+    site.do(
+        "review",
+        "decide",
+        "ZEBRA-7",
+        "continue",
+        "--note",
+        "a remark",
+        "--by",
+        "Dr Ada",
+        "--again",
+        "2027-03-01",
+    )
     doctor.say("/patients")
     site.advance(hours=1)
     doctor.wait_for("Daily digest")
@@ -54,7 +67,16 @@ def test_export_and_erase_cover_everything_held(site, doctor):
     assert [name for name, part in held.items() if not part] == ["episode_breaks"]
     assert "my own words" in json.dumps(held) and "P002" not in json.dumps(held)
     assert str(doctor.id) not in json.dumps(held)
-    traces = ("ZEBRA", "my own words", str(chat.id), "555 0177", "simulated sister", "an answer")
+    traces = (
+        "ZEBRA",
+        "my own words",
+        str(chat.id),
+        "555 0177",
+        "simulated sister",
+        "an answer",
+        "simulatine",
+        "a remark",
+    )
     assert all(trace in everything_stored() for trace in traces)
 
     assert "open alert (1, 2)" in site.refused("patient", "erase", "ZEBRA-7", "--yes")

@@ -1,4 +1,6 @@
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
+from itertools import islice
+from zoneinfo import ZoneInfo
 
 import pytest
 from hypothesis import given, settings
@@ -125,10 +127,11 @@ def test_unclear_text_gets_its_reason_and_examples(text, reason):
         ("daily 09:00,09:29", "09:00 and 09:29 are too close"),
         ("daily 00:05,23:50", "23:50 and 00:05 are too close"),
         ("3x daily 09:00-10:29", "too short"),
-        ("3x daily 21:00-09:00", "earlier time first"),
+        ("3x daily 23:30-00:30", "23:30-00:30 is too short"),
+        ("3x daily 09:00-09:00", "close at another time"),
     ],
 )
-def test_floods_and_backward_windows_are_refused(text, reason):
+def test_floods_and_empty_windows_are_refused(text, reason):
     with pytest.raises(CareError, match=reason):
         parse_when(text)
 
@@ -162,3 +165,14 @@ def test_a_rule_knows_its_pace_and_natural_period(text, gap, period):
     rule = parse_when(text)
     assert rule.typical_gap == gap
     assert rule.period(date(2024, 2, 14)) == tuple(date(2024, 2, day) for day in period)
+
+
+def test_a_window_may_cross_midnight_and_its_times_belong_to_the_day_on_which_it_opens():
+    rule, zone = parse_when("3x daily 8pm-5am"), ZoneInfo("Europe/Berlin")
+    assert str(rule) == "3x daily 20:00-05:00" and parse_when(str(rule)) == rule
+    slots = list(islice(rule.occurrences(zone, date(2027, 3, 20), seed=7), 60))  # The clocks go forward.
+    for slot in slots:
+        opens = datetime.combine(slot.day, time(20), zone)
+        assert opens <= slot.at < opens + timedelta(hours=9)
+    assert [slot.index for slot in slots] == [0, 1, 2] * 20
+    assert {slot.at.astimezone(zone).date() - slot.day for slot in slots} == {timedelta(0), timedelta(days=1)}

@@ -13,6 +13,7 @@ DOMAINS = {
 }
 REMISSION = {QIDS: 5, VQIDS: 1, PHQ: 4}
 RELAPSE = {QIDS: 11, VQIDS: 5, PHQ: 10}
+SEVERE = {QIDS: 16, VQIDS: 9, PHQ: 20}
 RELIABLE_RISE = {QIDS: 7, VQIDS: 5, PHQ: 6}
 
 
@@ -79,6 +80,9 @@ class Episode:
         total, own = total_of(instrument, answers), self._series(instrument, is_standard)
         own.is_asked_for = True
         news, review = own.add(total, at), None
+        news += ["severe first result"] * (
+            is_standard and own.totals == [total] and total >= SEVERE[instrument]
+        )
         if instrument == QIDS and not is_step_up:
             within = self._series(VQIDS, is_standard)
             short = {item: answers[there] for item, there in VQIDS_IN_QIDS.items()}

@@ -31,7 +31,7 @@ class PatientPhone:
         return self._prompt[1] if visit.action == "later" and self._prompt else self._start()
 
     def read(self, now, message):
-        text, buttons = message["text"], _buttons(message)
+        text, buttons = message["text"], [one for one in _buttons(message) if not one.startswith("o:")]
         action = buttons[0].partition(":")[0] if buttons else None
         if text.startswith("Question") and action == "a":
             return self._answer(text, buttons)

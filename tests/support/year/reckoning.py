@@ -15,6 +15,7 @@ from tests.support.year.outcomes import PHQ, QIDS, VQIDS, VQIDS_IN_QIDS, WEEK, E
 MINUTE, HOUR, DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
 # How long a prompt stays open, and when its reminder comes.
 FORTNIGHTLY, WEEKLY, DAILY, OFTEN = (7 * DAY, DAY), (3 * DAY, DAY), (12 * HOUR, HOUR), (2 * HOUR, 30 * MINUTE)
+IDLE = 30 * MINUTE  # The clock stands still in a sitting, so this counts from its start.
 ASKED = {
     QIDS: [str(item) for item in range(1, 17) if item not in (7, 9)],
     VQIDS: list(VQIDS_IN_QIDS),
@@ -118,6 +119,7 @@ class _Patient:
         for form in self.open:
             yield from (form.closes, form.remind_at, form.sent and form.sent + 45 * MINUTE)
             yield from (form.due + (form.closes - form.due) / 2, self._after_quiet(self.now))
+            yield form.started and form.started + IDLE
             yield _after(self.story.outages, self.now)
 
     # The clinic's side
@@ -162,13 +164,13 @@ class _Patient:
         is_meant_for_now = self._is_quiet(form.due) and self.now < form.due + HOUR
         is_first_half = self.now < form.due + (form.closes - form.due) / 2
         has_to_queue = is_first_half and any(
-            other.sent and self.now < other.sent + 45 * MINUTE for other in self.open
+            other.sent and not other.started and self.now < other.sent + 45 * MINUTE for other in self.open
         )
         return not (
             self.is_paused
             or self._is_cut_off()
             or (self._is_quiet(self.now) and not is_meant_for_now)
-            or any(other.started for other in self.open)
+            or any(other.started and self.now < other.started + IDLE for other in self.open)
             or has_to_queue
         )
 
@@ -220,7 +222,7 @@ class _Patient:
         if (
             doctor.digest
             and not (self.is_suicidal or self.is_watched)
-            and not topics & {"relapse", "worsening"}
+            and not topics & {"relapse", "worsening", "severe first result"}
         ):
             zone = ZoneInfo(doctor.zone)
             days = (at.astimezone(zone).date() + n * DAY for n in range(-5, 2))

@@ -96,7 +96,10 @@ def test_the_caseload_shows_each_course_and_can_be_searched_and_sorted(site, ada
     ada = pages.sign_in(site)
 
     page = ada.get("/dashboard")
-    assert "P001 response PHQ-9 built-in 20 8 Jan 18 −12 −60% 2 67% 2 of 3 Jan 22" in page
+    assert (
+        "P001 response none recorded PHQ-9 8 Jan 18 · built-in −12 (−60%) baseline 20 2 67% of 3 next Jan 22"
+        in page
+    )
     assert 'aria-label="20, 8"' in page.html and "not the validated text" in page
     assert codes(page) == ["Q_3", "P002", "P001"]
     for order in ("code", "week", "next"):

@@ -4,16 +4,14 @@ from fastapi import APIRouter, Response
 from sqlalchemy import Select, func, select
 
 from clinic.people import access
-from clinic.views import caseload, caseload_rows
-from db.models import Clinician, Notice
-from instruments import Instrument
+from clinic.views import caseload_rows, worklist
+from db.models import Clinician, Notice, Patient
 from web.dashboard.caseload import alerts, gaps
 from web.dashboard.staff import SignedIn
 
 router = APIRouter()
 
 _NOTICES_ON_THE_FIRST_PAGE = 4
-_DOT = 3  # Room around a trend line for the dot at its end.
 
 
 @router.get("/dashboard")
@@ -22,7 +20,15 @@ def show(staff: SignedIn) -> Response:
     with staff.clinic.read() as tx:
         me, order = staff.me(tx), staff.query("sort")
         found = caseload_rows.matching(me, staff.query("q"))
-        paging = staff.paging(caseload.count(tx, found))
+        carers = {str(one.id): one for one in tx.all(access.covered_by(me))}
+        if carer := carers.get(staff.query("clinician")):
+            found = found.where(Patient.clinician_id == carer.id)
+        needs = worklist.needs(tx)
+        counts, need = (
+            worklist.counts(tx, found, needs),
+            staff.query("need") if staff.query("need") in needs else "",
+        )
+        found, paging = found.where(needs[need]) if need else found, staff.paging(counts[need])
         return staff.page(
             "dashboard/caseload.html",
             alerts=alerts.board(staff, tx),
@@ -30,7 +36,9 @@ def show(staff: SignedIn) -> Response:
             rows=caseload_rows.page(tx, found, order, paging.skip, paging.size),
             order=order if order in caseload_rows.ORDERS else "",
             paging=paging,
-            sparkline=_sparkline,
+            counts=counts,
+            need=need,
+            carers=carers,
             notices=tx.all(_newest_first(_notices(me)).limit(_NOTICES_ON_THE_FIRST_PAGE)),
         )
 
@@ -43,16 +51,6 @@ def notices(staff: SignedIn) -> Response:
         paging = staff.paging(tx.session.scalar(theirs.with_only_columns(func.count(Notice.id))) or 0)
         shown = tx.all(_newest_first(theirs).offset(paging.skip).limit(paging.size))
         return staff.page("dashboard/notices.html", notices=shown, paging=paging)
-
-
-def _sparkline(totals: list[int], scale: Instrument, width: int, height: int) -> list[tuple[float, float]]:
-    """On the instrument's whole range, so that a flat course looks flat."""
-    across = (width - 2 * _DOT) / max(len(totals) - 1, 1)
-    down = (height - 2 * _DOT) / (scale.max_total - scale.min_total)
-    return [
-        (round(_DOT + index * across, 1), round(_DOT + (scale.max_total - total) * down, 1))
-        for index, total in enumerate(totals)
-    ]
 
 
 def _notices(clinician: Clinician) -> Select[Notice]:

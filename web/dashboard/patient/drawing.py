@@ -1,19 +1,24 @@
 """Where things go on the inline charts. Across is in percent, so a chart stretches and its text does not."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
 
+from care.core.clock import zone_of
 from care.core.transactions import Tx
 from care.treatment import episodes
+from care.treatment.regimen import Period, Span
+from care.treatment.results import MIDDAY
 from db.models import Alert, AlertKind, Assessment, Episode, Patient, Recall
 from exchange.charts import Chart, Panel, Point, Series, band_spans, chart_of, series_label
 from instruments import Instrument
 
 _FIRST_HEIGHT, _OTHER_HEIGHT = 190, 120
 _MARGIN = 2.5  # Percent, at each end.
+_THINNEST = 0.8  # Percent, so that a dose that began today shows.
 _SHORTEST_SPAN = timedelta(weeks=4)
 _LATELY = timedelta(weeks=12)
 _TICKS = 6
@@ -80,11 +85,18 @@ class Lane:
 
 
 @dataclass(frozen=True)
+class Bar:
+    span: Span
+    doses: list[tuple[float, float, Period]]  # Where each begins, and its width.
+
+
+@dataclass(frozen=True)
 class Timeline:
     lanes: list[Lane]
     ticks: list[tuple[float, datetime]]
     restarts: list[tuple[float, Episode]]
     alerts: list[tuple[float, Alert]]  # Also those of forms that were never finished.
+    bars: list[Bar]
 
 
 @dataclass(frozen=True)
@@ -105,8 +117,9 @@ def chart(tx: Tx, patient: Patient) -> Chart:
     """The scale with the most results lately comes first, so that one rating does not displace a weekly form."""
     found = chart_of(tx, patient, for_clinician=True)
 
-    def lately(panel: Panel) -> int:
-        return sum(point.at > tx.now - _LATELY for series in panel.series for point in series.points)
+    def lately(panel: Panel) -> tuple[bool, int]:
+        count = sum(point.at > tx.now - _LATELY for series in panel.series for point in series.points)
+        return panel.scale.is_about_depression, count
 
     return replace(found, panels=tuple(sorted(found.panels, key=lately, reverse=True)))
 
@@ -130,7 +143,17 @@ def timeline(tx: Tx, patient: Patient, chart: Chart, language: str) -> Timeline 
         axis.ticks(),
         [(axis.x(one.started_at), one) for one in restarts],
         [(axis.x(one.raised_at), one) for one in tx.all(alerts) if axis.x(one.raised_at) > 0],
+        [_bar(one, axis, tx.now, zone_of(patient)) for one in chart.treatments],
     )
+
+
+def _bar(span: Span, axis: _Axis, now: datetime, zone: ZoneInfo) -> Bar:
+    def x(day: date | None) -> float:
+        return max(axis.x(min(datetime.combine(day, MIDDAY, zone), now) if day else now), 0)
+
+    shown = (one for one in span.periods if x(one.end) > 0 or one is span.periods[-1])
+    doses = [(x(one.start), round(max(x(one.end) - x(one.start), _THINNEST), 2), one) for one in shown]
+    return Bar(span, doses)
 
 
 def _lane(panel: Panel, height: int, axis: _Axis, flags: dict[int, list[str]], language: str) -> Lane:

@@ -5,9 +5,9 @@ from datetime import timedelta
 from fastapi import APIRouter, Response
 
 from bot.telegram import bot_identity
-from care.catalog import definitions
 from care.core import tokens
 from care.core.transactions import Tx
+from care.treatment import sittings
 from clinic.people import connections, invitations, patients
 from clinic.people.invitations import Invitation
 from db.models import Clinician, Patient, TokenKind
@@ -86,6 +86,7 @@ def kept_links(staff: Staff, tx: Tx, invited: Patient | Clinician) -> dict[str, 
 
 
 def _ask_for_baseline(tx: Tx, patient: Patient, protocol: protocols.Protocol) -> None:
-    """The protocol's longest form, which gives the shorter ones' totals too."""
-    forms = [definitions.instrument(tx, part.instrument) for part in protocol.parts]
-    prompts.send(tx, patient, max(forms, key=lambda instrument: len(instrument.items)))
+    """The protocol's longest sitting, which gives the shorter ones' totals too. They are on no medicine yet."""
+    asked = (sittings.fitting(tx, patient, sittings.named(tx, part.instrument)) for part in protocol.parts)
+    if longest := max(asked, key=lambda forms: sum(one.question_count for one in forms)):
+        prompts.send(tx, patient, longest)

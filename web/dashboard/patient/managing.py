@@ -10,6 +10,7 @@ from scheduler import schedules
 from web.dashboard.patient.enrolment import DETAILS
 from web.dashboard.staff import SignedIn, Staff
 from web.display import choices
+from web.visits.form_faults import as_date
 
 router = APIRouter(prefix="/patients/{patient_id}")
 
@@ -51,11 +52,13 @@ def restart_episode(staff: SignedIn, patient_id: int) -> Response:
     with staff.submitting() as tx:
         patient = staff.own(tx, patient_id)
         if not staff.is_replay(tx):
-            restarts.restart(tx, patient, staff.field("note"))
-        return _done(
-            staff, patient_id, staff.gettext("A new episode has begun. The next result is its baseline.")
-        )
-    return form(staff, patient_id)
+            restarts.restart(tx, patient, staff.field("note"), as_date(staff.field("date"), "date"))
+    if staff.fault:
+        return form(staff, patient_id)
+    rejudging.finish(staff.clinic, staff.actor, patient_id)
+    return _done(
+        staff, patient_id, staff.gettext("A new episode has begun. Its first result is the baseline.")
+    )
 
 
 @router.post("/episodes/{break_id}")

@@ -9,10 +9,12 @@ from sqlalchemy import Select, func, select
 from care.catalog import definitions, questions, wordings
 from care.core.transactions import Tx
 from care.messaging import notices
+from care.safety import suicide_answers
 from care.safety.alerts import history
-from care.treatment import copies, episodes, readings, result_texts
+from care.treatment import briefing, copies, episodes, findings, notes, readings, regimen, result_texts
+from care.treatment.corrections import ANSWERED
 from clinic.people import access, replies
-from clinic.views import caseload_rows
+from clinic.views import caseload_rows, visit_summary
 from db.models import Alert, AlertEvent, Assessment, Patient, Status, Step
 from instruments import Instrument
 from web.dashboard.caseload import alerts
@@ -31,43 +33,33 @@ class Result:
     leading: list[readings.Reading]
     contained: list[readings.Reading]
 
+    @property
+    def finding(self) -> findings.Finding:
+        return findings.Finding(self.assessment, self.instrument)
+
 
 @router.get("")
 def show(staff: SignedIn, patient_id: int) -> Response:
-    from web.dashboard.patient import (
-        domains,
-        drawing,  # They load NumPy, which a server should start without.
-    )
+    from web.dashboard.patient import domains  # It loads NumPy, which a server should start without.
 
     staff.note_reading("view patient", patient_id)
     with staff.clinic.read() as tx:
         patient = tx.session.get_one(Patient, patient_id)
-        chart, row = drawing.chart(tx, patient), caseload_rows.rows(tx, [patient])[0]
+        glance = at_a_glance(staff, tx, patient)
+        scored = _asked(patient).where(Assessment.status.in_(ANSWERED), findings.is_about_depression(tx))
         return staff.page(
             "dashboard/patient.html",
-            **heading(staff, patient),
-            row=row,
-            estimates=result_texts.equivalents(
-                row.instrument.id, patient.latest_total, staff.clinician.scales
-            )
-            if row.instrument and patient.latest_total is not None
-            else [],
-            alerts=alerts.board(staff, tx, patient),
-            timeline=drawing.timeline(tx, patient, chart, staff.language),
-            domains=domains.over_time(tx, chart),
-            results=[
-                _result(tx, one)
-                for one in tx.all(
-                    _asked(patient).where(Assessment.status != Status.VOID).limit(_RESULTS_SHOWN)
-                )
-            ],
+            **glance,
+            domains=domains.over_time(tx, glance["chart"]),
+            summary=visit_summary.text(tx, patient, staff.language),
+            results=[_result(tx, one) for one in tx.all(scored.limit(_RESULTS_SHOWN))],
+            notes=tx.all(notes.of(patient).limit(_OTHERS_SHOWN)),
             wordings=_wordings_used(tx, patient),
             messages=[
                 replies.describe(tx, one) for one in tx.all(replies.thread(patient).limit(_OTHERS_SHOWN))
             ],
             past_alerts=_past_alerts(tx, patient),
             notices=notices.newest(tx, patient, _OTHERS_SHOWN),
-            episode=episodes.current(tx, patient),
         )
 
 
@@ -118,6 +110,26 @@ def list_alerts(staff: SignedIn, patient_id: int) -> Response:
 
 def heading(staff: Staff, patient: Patient) -> dict[str, Any]:
     return {"patient": patient, "is_own": access.is_own(staff.clinician, patient)}
+
+
+def at_a_glance(staff: Staff, tx: Tx, patient: Patient) -> dict[str, Any]:
+    """What the overview and the review both open with."""
+    from web.dashboard.patient import drawing  # It loads NumPy too.
+
+    chart, row = drawing.chart(tx, patient), caseload_rows.rows(tx, [patient])[0]
+    scale, total, spans = row.instrument, patient.latest_total, regimen.of(tx, patient)
+    return heading(staff, patient) | {
+        "row": row,
+        "chart": chart,
+        "timeline": drawing.timeline(tx, patient, chart, staff.language),
+        "estimates": result_texts.equivalents(scale.id, total, staff.clinician.scales)
+        if scale and total is not None
+        else [],
+        "alerts": alerts.board(staff, tx, patient),
+        "episode": episodes.current(tx, patient),
+        "findings": [(one, briefing.predates_a_change(one, spans)) for one in findings.latest(tx, patient)],
+        "suicide_answers": suicide_answers.newest_first(tx, patient),
+    }
 
 
 def _past_alerts(tx: Tx, patient: Patient) -> list[tuple[Alert, list[AlertEvent]]]:

@@ -1,13 +1,13 @@
 """When a patient is asked: now, by a protocol, or by a schedule that can be previewed first."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from fastapi import APIRouter, HTTPException, Response
 
-from care.catalog import definitions
 from care.core.clock import zone_of
 from care.core.errors import CareError
 from care.core.transactions import Tx
+from care.treatment import findings, sittings
 from db.models import Patient, Recall, Schedule
 from scheduler import prompts, protocols, schedules, slots
 from scheduler.recurrence import parse_when
@@ -18,6 +18,7 @@ from web.visits.form_faults import REFUSALS, Fault, as_date, as_whole
 router = APIRouter(prefix="/patients/{patient_id}")
 
 _PREVIEWED = 6
+_ALSO = "also-"
 
 
 @router.get("/schedules")
@@ -30,7 +31,8 @@ def show(staff: SignedIn, patient_id: int) -> Response:
             is_own=True,
             schedules=[(one, slots.upcoming(one, 1)) for one in schedules.of(tx, patient)],
             names=dict(choices.instruments(tx)),
-            instruments=choices.instruments(tx, "patient"),
+            instruments=choices.askable(tx),
+            beside=[one for one in findings.beside_depression(tx) if one.rater == "patient"],
             protocols=choices.protocol_names(tx),
         )
 
@@ -38,11 +40,12 @@ def show(staff: SignedIn, patient_id: int) -> Response:
 @router.post("/send")
 def send_now(staff: SignedIn, patient_id: int) -> Response:
     with staff.submitting() as tx:
-        patient, instrument = staff.own(tx, patient_id), definitions.instrument(tx, staff.field("instrument"))
-        _, warning = prompts.send(tx, patient, instrument)
+        patient, asked = staff.own(tx, patient_id), sittings.named(tx, _sitting(staff))
+        _, warning = prompts.send(tx, patient, asked)
+        names = " + ".join(one.name for one in sittings.fitting(tx, patient, asked))
         done = staff.gettext("The {instrument} is queued for {code}.")
         return staff.redirect(
-            f"/patients/{patient_id}", done.format(instrument=instrument.name, code=patient.code), warning
+            f"/patients/{patient_id}", done.format(instrument=names, code=patient.code), warning
         )
     return show(staff, patient_id)
 
@@ -103,7 +106,8 @@ def _form(staff: Staff, patient_id: int, schedule_id: int | None) -> Response:
             schedule=schedule,
             times=_preview(staff, tx, patient, schedule),
             names=dict(choices.instruments(tx)),
-            instruments=choices.instruments(tx, "patient"),
+            instruments=choices.askable(tx),
+            beside=[one for one in findings.beside_depression(tx) if one.rater == "patient"],
         )
 
 
@@ -125,7 +129,7 @@ def _coming(tx: Tx, patient: Patient, plan: schedules.Plan, schedule: Schedule |
     start = plan.start or (schedule.start if schedule else schedules.default_start(rule, zone, tx.now, seed))
     left = _PREVIEWED if plan.count is None else plan.count - (schedule.opened if schedule else 0)
     times: list[datetime] = []
-    for slot in rule.occurrences(zone, start, seed, tx.now.astimezone(zone).date()):
+    for slot in rule.occurrences(zone, start, seed, tx.now.astimezone(zone).date() - timedelta(days=1)):
         if len(times) >= min(left, _PREVIEWED) or (plan.end and slot.day > plan.end):
             break
         if slot.at > tx.now:
@@ -139,13 +143,18 @@ def _plan(staff: Staff, schedule: Schedule | None) -> schedules.Plan:
     except CareError as error:
         raise CareError(str(error), "when") from None
     return schedules.Plan(
-        schedule.instrument if schedule else staff.field("instrument"),
+        schedule.instrument if schedule else _sitting(staff),
         staff.field("when"),
         as_date(staff.field("start"), "start"),
         as_date(staff.field("end"), "end"),
         as_whole(staff.field("count"), "count"),
         staff.field("recall") or Recall.STANDARD,
     )
+
+
+def _sitting(staff: Staff) -> str:
+    ticked = [name.removeprefix(_ALSO) for name in staff.form if name.startswith(_ALSO) and staff.field(name)]
+    return sittings.name_of(staff.field("instrument"), ticked)
 
 
 def _theirs(tx: Tx, patient: Patient, schedule_id: int) -> Schedule:

@@ -38,12 +38,15 @@ def test_an_added_instrument_goes_from_its_file_to_a_result(site, patient):
 
 def test_score_knows_an_added_instrument_and_makes_no_database_to_look(site):
     Path("answers.csv").write_text("a,b,c,d,e,f,g\n1,1,1,1,1,1,2\n")
+    Path("own.toml").write_text(Path(GAD_7).read_text().replace('"mild"', '"slight"'))
     command = ("score", "gad-7", "answers.csv", "--items", "a..g")
-    assert "no instrument 'gad-7'" in site.refused(*command)
+    assert "no instrument 'gad-8'" in site.refused("score", "gad-8", "answers.csv")
+    assert site.run(*command, "--output", "built-in.csv").code == 0
+    assert ",8,mild," in Path("built-in.csv").read_text(encoding="utf-8")
     assert not (site.folder / "data").exists() and not (site.folder / "keys").exists()
-    site.do("instruments", "add", GAD_7)
+    site.do("instruments", "add", "own.toml")
     assert site.run(*command, "--output", "scored.csv").code == 0
-    assert ",8,mild," in Path("scored.csv").read_text(encoding="utf-8")
+    assert ",8,slight," in Path("scored.csv").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

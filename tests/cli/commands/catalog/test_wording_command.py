@@ -29,7 +29,7 @@ def test_the_published_qids_is_what_the_patient_sees(site, doctor, patient):
     for step, value in enumerate(values):
         if step in (5, 6):
             seen.append(question.text)
-            patient.tap_data(question.buttons[4].data, question)
+            cast.tap_first(patient, question)
             question = patient.wait_for(cast.is_question)
         seen.append(question.text)
         question = cast.answer(patient, question, [value])
