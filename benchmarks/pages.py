@@ -23,7 +23,19 @@ from care.core import tokens
 from care.safety.alerts import raising
 from cli.wiring import LOCAL_ADDRESS
 from clinic.people import clinicians
-from db.models import Alert, AuditEntry, Cause, Notice, Patient, Review, TokenKind, Treatment, TreatmentEntry
+from db.models import (
+    Alert,
+    AlertKind,
+    AuditEntry,
+    Cause,
+    Notice,
+    Patient,
+    Review,
+    TokenKind,
+    Treatment,
+    TreatmentEntry,
+    Urgency,
+)
 from tests.support.botapi import BotApi
 
 TARGET_MS = 200
@@ -44,7 +56,14 @@ def add_alerts_and_notices(clinic, count):
             )
         add_treatments(tx, numbers, then)
         for number in numbers[:: max(count // OPEN_ALERTS, 1)]:
-            raising.for_message(tx, tx.get(Patient, number), Cause.TEXT, "A simulated message")
+            raising.raise_alert(
+                tx,
+                tx.get(Patient, number),
+                AlertKind.MESSAGE,
+                Urgency.REVIEW,
+                Cause.TEXT,
+                detail="A simulated message",
+            )
         return tokens.issue(tx, TokenKind.SESSION, clinician_id=clinicians.everyone(tx)[0].id)
 
 

@@ -84,13 +84,15 @@ def send(
     warning, instrument = " ".join(filter(None, warnings)) or None, sittings.fitting(tx, patient, asked)[0]
     has_joined = patient.state not in (PatientState.INVITED, PatientState.JOINING)
     wait = timing.ONE_OFF if has_joined else tokens.LIFETIMES[TokenKind.PATIENT_INVITATION] or timing.ONE_OFF
-    assessment = same_open(tx, patient, instrument.id, recall) or assessments.create(
-        tx, patient, instrument, Origin.CLINIC, tx.now + wait, recall
+    assessment = (
+        _under_way(tx, patient, instrument.id, recall)
+        or same_open(tx, patient, instrument.id, recall)
+        or assessments.create(tx, patient, instrument, Origin.CLINIC, tx.now + wait, recall)
     )
     is_begun = assessment.status == Status.STARTED
-    sittings.add_to(
-        assessment, [one.id for one in (sittings.fitting(tx, patient, asked) if is_begun else asked)]
-    )
+    held = sittings.instruments_of(tx, assessment) if is_begun else []
+    wanted = sittings.fitting(tx, patient, asked) if is_begun else asked
+    sittings.add_to(assessment, [one.id for one in wanted if one.id not in held])
     audit.record(tx, "send", patient, "+".join(one.id for one in asked))
     if not is_reachable(patient):
         if not has_joined:
@@ -117,8 +119,9 @@ def same_open(tx: Tx, patient: Patient, instrument_id: str, recall: str) -> Asse
 
 
 def would_give_way(tx: Tx, started: Assessment, newer: Assessment) -> bool:
-    """An idle form does, if the newer one asks it again or it holds no answer. Any other is finished first."""
-    is_repeated = started.instrument == newer.instrument or not started.answer_log
+    """An idle sitting does, if the newer one asks it again or it holds no answer. Any other is finished first."""
+    first = tx.get(Assessment, started.sitting_id) or started
+    is_repeated = first.instrument == newer.instrument or not first.answer_log
     return is_repeated and started.due_at < newer.due_at and _idle_from(started) <= tx.now
 
 
@@ -231,6 +234,14 @@ def start_buttons(assessment: Assessment, language: str) -> tuple[tuple[Button, 
             button(say.LATER(language), Action.LATER, assessment.id),
         ),
     )
+
+
+def _under_way(tx: Tx, patient: Patient, instrument_id: str, recall: str) -> Assessment | None:
+    """The open form of a sitting that holds this instrument."""
+    started = assessments.in_progress(tx, patient)
+    if started and started.recall == recall and not started.carried and assessments.is_open(tx, started):
+        return started if instrument_id in sittings.instruments_of(tx, started) else None
+    return None
 
 
 def _reason_to_wait(tx: Tx, assessment: Assessment) -> datetime | None:

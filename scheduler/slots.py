@@ -129,7 +129,7 @@ def _open_slot(tx: Tx, schedule: Schedule, longer_forms: list[Schedule]) -> None
     earlier = prompts.same_open(tx, patient, asked[0].id, schedule.recall)
     if earlier and earlier.status != Status.STARTED and expires_at > tx.now:
         assessments.cancel(tx, earlier)
-        following_ids += (earlier.following or []) if earlier.origin == Origin.CLINIC else []
+        following_ids += (earlier.following or []) if earlier.schedule_id != schedule.id else []
     slot = {"schedule_id": schedule.id, "slot_day": day, "due_at": due_at}
     opened = assessments.create(tx, patient, asked[0], Origin.SCHEDULE, expires_at, schedule.recall, **slot)
     sittings.add_to(opened, following_ids)

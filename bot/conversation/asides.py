@@ -39,10 +39,16 @@ def has_option(tx: Tx, patient: Patient, number: int) -> bool:
     return number < len(QUESTIONS[name].options) if name else number <= LARGEST_ATTEMPT
 
 
-def after_forms(chat: Chat, patient: Patient, forms: list[Assessment]) -> None:
-    if any(raising.SUICIDAL_IDEATION in form.flags for form in forms):
-        if unanswered := _unanswered(chat.tx, patient):
-            ask_about_safety(chat, patient, unanswered[0], with_intro=len(unanswered) == len(QUESTIONS))
+def after_thoughts(chat: Chat, patient: Patient, forms: list[Assessment]) -> bool:
+    """True if these forms held thoughts of suicide."""
+    has_thoughts = any(raising.SUICIDAL_IDEATION in form.flags for form in forms)
+    if has_thoughts and (unanswered := _unanswered(chat.tx, patient)):
+        ask_about_safety(chat, patient, unanswered[0], with_intro=len(unanswered) == len(QUESTIONS))
+    return has_thoughts
+
+
+def after_sitting(chat: Chat, patient: Patient, forms: list[Assessment]) -> None:
+    if after_thoughts(chat, patient, forms):
         return
     for form in forms if chat.incoming.channel == Channel.TELEGRAM else ():
         if item := _answered_too_quickly(chat.tx, form):

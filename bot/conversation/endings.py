@@ -37,10 +37,11 @@ def end(chat: Chat, assessment: Assessment) -> None:
         chat.edit(Message(text, rows, language, is_crisis=True))
     else:
         chat.say_instead(text)
-    asides.after_forms(chat, patient, done)
+    asides.after_sitting(chat, patient, done)
     if assessment.sitting_id:
         due_reviews.tell_now(tx, patient)
-    if not any(_offer_step_up(chat, one) for one in done):
+    short = [one for one in done if all(other.instrument != STEP_UP_TO.get(one.instrument) for other in done)]
+    if not any(_offer_step_up(chat, one) for one in short):
         prompts.offer_next(tx, patient, again=True)
 
 

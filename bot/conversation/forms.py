@@ -2,7 +2,7 @@
 
 from sqlalchemy import select
 
-from bot.conversation import crisis_help, endings
+from bot.conversation import asides, crisis_help, endings
 from bot.conversation.chat import Chat
 from bot.conversation.numbers import LARGEST_ATTEMPT, as_number
 from care.catalog import definitions, questions, wordings
@@ -172,6 +172,7 @@ def answer(chat: Chat, assessment: Assessment, item: Item, value: int | None) ->
     assessments.finish(tx, assessment)
     if next_form := sittings.open_next(tx, assessment, timing.SITTING):
         _begin(chat, next_form)
+        asides.after_thoughts(chat, assessment.patient, [assessment])  # They may not stay for the rest.
     else:
         endings.end(chat, assessment)
 
@@ -251,6 +252,9 @@ def _stale(chat: Chat, assessment: Assessment, item: Item, value: int | None) ->
     )
     if is_cry and assessment.rater_id is None:
         crisis_help.after_answer(chat, was_skipped=False)
+    going_on = assessments.in_progress(chat.tx, assessment.patient) if assessment.following else None
+    if going_on and going_on.sitting_id == (assessment.sitting_id or assessment.id):
+        assessment = going_on
     if not _is_open(chat, assessment):
         return
     chat.toast = say.ALREADY_ANSWERED(chat.language)

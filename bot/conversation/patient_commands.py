@@ -11,7 +11,7 @@ from care.catalog import definitions, wordings
 from care.core.clock import zone_of
 from care.core.transactions import Tx
 from care.messaging.messages import Action, Message, button, lines
-from care.treatment import assessments, findings, readings, regimen, sittings
+from care.treatment import assessments, readings, regimen, sittings
 from clinic.people import patients
 from db.models import Assessment, Origin, Patient, Schedule, Status
 from instruments import Instrument
@@ -116,7 +116,9 @@ def _latest_score(tx: Tx, patient: Patient) -> Assessment | None:
     """Of depression, if they have one."""
     own = readings.counted(patient).filter_by(rater_id=None).where(Assessment.total.is_not(None))
     shown = [one.id for one in definitions.catalog(tx) if readings.is_for_the_patient(one)]
-    is_beside = ~findings.is_about_depression(tx)
+    is_beside = Assessment.instrument.in_(
+        [one.id for one in definitions.catalog(tx) if definitions.is_beside(one)]
+    )
     return tx.first(
         own.where(Assessment.instrument.in_(shown)).order_by(is_beside, Assessment.completed_at.desc())
     )

@@ -44,6 +44,12 @@ def is_built_in(instrument_id: str, version: str) -> bool:
     return shipped.is_about_depression or shipped.version == version
 
 
+def is_beside(instrument: Instrument) -> bool:
+    """Also a clinic's own `gad-7` or the like that does not say so. That one keeps its outcomes."""
+    shipped = builtin_catalog().get(instrument.id) if instrument.id in builtin_catalog() else instrument
+    return not (instrument.is_about_depression and shipped.is_about_depression)
+
+
 def instrument_of(tx: Tx, assessment: Assessment) -> Instrument:
     return catalog_of(tx, assessment).get(assessment.instrument)
 

@@ -3,14 +3,14 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import Text, cast, select
 
 from care.catalog import definitions
 from care.core.transactions import Tx
-from db.models import Assessment, Patient, Status
+from db.models import AlertKind, Assessment, Patient, Status
 from instruments import Level
 
-_FORMS_SEARCHED = 60
+_FORMS_SEARCHED = 12
 
 
 class Answer(NamedTuple):
@@ -23,11 +23,23 @@ class Answer(NamedTuple):
 
 
 def newest_first(tx: Tx, patient: Patient) -> list[Answer]:
+    """The last few, and the last that held such thoughts however old it is."""
     answered = Assessment.started_at.is_not(None) | Assessment.completed_at.is_not(None)
-    theirs = select(Assessment).where(
-        Assessment.patient_id == patient.id, answered, Assessment.status != Status.VOID
+    asking = [one.id for one in definitions.catalog(tx) if any(item.is_safety for item in one.items)]
+    theirs = (
+        select(Assessment)
+        .where(
+            Assessment.patient_id == patient.id,
+            answered,
+            Assessment.status != Status.VOID,
+            Assessment.instrument.in_(asking),
+        )
+        .order_by(Assessment.due_at.desc(), Assessment.id.desc())
     )
-    forms = tx.all(theirs.order_by(Assessment.due_at.desc(), Assessment.id.desc()).limit(_FORMS_SEARCHED))
+    held_thoughts = cast(Assessment.flags, Text).contains(AlertKind.SUICIDAL_IDEATION.value)
+    forms = list(
+        dict.fromkeys([*tx.all(theirs.limit(_FORMS_SEARCHED)), *tx.all(theirs.where(held_thoughts).limit(1))])
+    )
     return [
         Answer(
             form.id,

@@ -2,22 +2,25 @@
 
 from datetime import date
 
+from care.catalog import definitions
 from care.core.clock import today_of, zone_of
 from care.core.transactions import Tx
 from care.safety import suicide_answers
-from care.treatment import findings, regimen
+from care.treatment import due_reviews, findings, regimen
 from care.treatment.findings import Finding
 from care.treatment.regimen import Span
-from db.models import Patient
+from db.models import Assessment, Patient
 from locales import dates
 from locales.phrases import clinician as say
 
 _SUICIDE_ANSWERS = 4
 _STOPPED = 2
+_CAUSES = 3
 
 
 def in_full(tx: Tx, patient: Patient, language: str) -> list[str]:
     return [
+        *([say.NOT_FOLLOWED[patient.state](language)] if patient.state in say.NOT_FOLLOWED else []),
         *on_treatment(tx, patient, language),
         *on_findings(tx, patient, language),
         on_suicide(tx, patient, language),
@@ -52,8 +55,13 @@ def weeks_text(span: Span, today: date, language: str) -> str:
 
 
 def on_findings(tx: Tx, patient: Patient, language: str) -> list[str]:
-    """Of someone on a medicine, it says so if side effects or adherence were never reported."""
+    """The latest of each, and any earlier one that a review is due for. It says what a medicine still lacks."""
     found, spans = findings.latest(tx, patient), regimen.of(tx, patient)
+    causes = [one.result_id for one in due_reviews.of_each(tx, [patient.id]).get(patient.id, []) if one.topic]
+    results = (
+        tx.get(Assessment, one) for one in causes[-_CAUSES:] if all(one != own.result.id for own in found)
+    )
+    found += [Finding(one, definitions.instrument_of(tx, one)) for one in results if one]
     is_on_medicine = any(one.treatment.is_medicine for one in regimen.running(spans))
     lacking = [about for about in say.NEVER_REPORTED if all(one.instrument.about != about for one in found)]
     return [
@@ -77,7 +85,10 @@ def predates_a_change(finding: Finding, spans: list[Span]) -> bool:
     at = finding.result.moment
     answered = (today_of(finding.result.patient, at), at)
     entries = (
-        entry for one in spans if one.treatment.is_medicine for entry in regimen.counted(one.treatment)
+        entry
+        for one in spans
+        for entry in regimen.counted(one.treatment)
+        if one.treatment.is_medicine and entry.day in (one.stop, *(period.start for period in one.periods))
     )
     return finding.instrument.is_about_medicine and any((one.day, one.made_at) > answered for one in entries)
 

@@ -1,5 +1,7 @@
 """Telling the clinician of a result that reaches a level with a notice. It also makes a review due."""
 
+from collections.abc import Iterable
+
 from care.catalog import definitions
 from care.core.transactions import Tx
 from care.messaging import notices
@@ -7,7 +9,7 @@ from care.messaging.messages import lines
 from care.treatment import briefing, due_reviews, findings, regimen
 from care.treatment.findings import Finding
 from care.treatment.result_texts import wording_text
-from db.models import Assessment, Clinician, Origin
+from db.models import Assessment, Clinician, Origin, Patient
 from locales.phrases import clinician as say
 
 _OF_ANY_OTHER = "level-reached"
@@ -18,12 +20,11 @@ def tell(tx: Tx, result: Assessment) -> None:
     patient, finding = result.patient, Finding(result, definitions.instrument_of(tx, result))
     if not finding.sends_notice or (result.origin == Origin.IMPORT and result.original_id is None):
         return
-    same = findings.answered(patient, result.instrument)
-    if tx.first(same.where(Assessment.completed_at > result.moment, Assessment.id != result.id)):
-        return
     topic = finding.instrument.about if finding.instrument.about in say.TOPICS else _OF_ANY_OTHER
-    if due_reviews.call(tx, result, topic=topic) is None:
+    later = findings.answered(patient, result.instrument).where(Assessment.completed_at > result.moment)
+    if due_reviews.take_over(tx, result, topic=topic) or tx.first(later):
         return
+    review = due_reviews.call(tx, result, topic=topic)
 
     def body(reader: Clinician) -> str:
         language, is_stale = reader.language, briefing.predates_a_change(finding, regimen.of(tx, patient))
@@ -31,8 +32,15 @@ def tell(tx: Tx, result: Assessment) -> None:
             briefing.finding_line(tx, finding, language, is_stale),
             *briefing.on_treatment(tx, patient, language),
             notices.cautions(patient, language),
-            say.STAYS_DUE(language),
+            review and not review.closed_at and say.STAYS_DUE(language),
             wording_text(result, language),
         )
 
     notices.notify(tx, patient, [topic], body)
+
+
+def tell_of_the_rest(tx: Tx, patient: Patient, gone: Iterable[Assessment]) -> None:
+    """Those results no longer count, so the ones that they had overtaken are the latest."""
+    for instrument_id in {one.instrument for one in gone}:
+        if latest := tx.first(findings.answered(patient, instrument_id)):
+            tell(tx, latest)

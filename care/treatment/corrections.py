@@ -121,6 +121,7 @@ def follow_move(tx: Tx, left: Sequence[Assessment], arrived: Sequence[Assessment
             rejudging.begin(tx, patient, Why.of(tx, Change.MOVED_IN, *theirs)._replace(is_always_told=True))
         thoughts.reconsider(tx, patient)
         rejudging.go_on(tx, patient)
+        concerns.tell_of_the_rest(tx, patient, [one for one in left if one.patient is patient])
     for result in arrived:
         concerns.tell(tx, result)
 
@@ -234,3 +235,4 @@ def _follow(tx: Tx, patient: Patient, kind: Change, found: Sequence[Assessment])
     if found:
         thoughts.reconsider(tx, patient)
         rejudging.changed(tx, patient, min(one.moment for one in found), Why.of(tx, kind, *found))
+        concerns.tell_of_the_rest(tx, patient, found)

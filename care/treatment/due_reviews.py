@@ -1,16 +1,18 @@
 """Which reviews are due. One stays so until a decision closes it, or the result behind it is taken back."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import contains_eager
 
 from care.core.transactions import Tx
-from care.treatment import copies
-from db.models import Assessment, Note, Patient, Review, Standing, Status
+from care.treatment import copies, readings
+from care.treatment.outcomes import REVIEW_GRACE, TREATMENT_REVIEW
+from db.models import Assessment, Episode, Note, Patient, PatientState, Review, Standing, Status
 from locales.phrases import clinician as say
 
+_THOSE_DAYS = REVIEW_GRACE + timedelta(days=1)
 IS_OPEN = Review.closed_at.is_(None) & ~Review.has_lapsed
 
 
@@ -51,9 +53,26 @@ def describe(review: Review) -> dict[str, Any]:
 
 
 def call(tx: Tx, result: Assessment, **cause: Any) -> Review | None:
-    """None if this result has called for that before."""
-    about = {"patient_id": result.patient_id, "result_id": result.id, **cause}
-    return None if tx.first(select(Review).filter_by(**about)) else tx.add(Review(due_at=tx.now, **about))
+    """None if this result has called for that before. A discharged patient's is told, and never due."""
+    if take_over(tx, result, **cause):
+        return None
+    closed_at = tx.now if result.patient.state == PatientState.DISCHARGED else None
+    return tx.add(
+        Review(patient_id=result.patient_id, result_id=result.id, due_at=tx.now, closed_at=closed_at, **cause)
+    )
+
+
+def take_over(tx: Tx, result: Assessment, **cause: Any) -> bool:
+    """A corrected or restored result keeps the review, decided or not, that it called for in its earlier form."""
+    earlier = select(Review).filter_by(patient_id=result.patient_id, **cause)
+    review = tx.first(earlier.where(Review.result_id.in_([one.id for one in copies.family(tx, result)])))
+    if review:
+        review.result_id, review.has_lapsed = result.id, False
+    return review is not None
+
+
+def planned_for(tx: Tx, patient: Patient) -> Review | None:
+    return next((one for one in _not_closed(tx, patient) if one.planned_by), None)
 
 
 def plan(tx: Tx, decision: Note, at: datetime) -> None:
@@ -66,23 +85,23 @@ def close(tx: Tx, patient: Patient, decision: Note | None = None) -> None:
         review.closed_at, review.closed_by, review.tell_at = tx.now, decision.id if decision else None, None
 
 
-def reopen(tx: Tx, decision: Note, later: Note | None) -> None:
+def reopen(tx: Tx, patient: Patient, decision: Note, later: Note | None) -> None:
     """That decision is taken back. What it closed is due again, unless a later one stands."""
     for review in tx.all(select(Review).filter_by(patient_id=decision.patient_id)):
         if review.planned_by == decision.id:
             tx.session.delete(review)
         elif review.closed_by == decision.id and later:
             review.closed_by = later.id
-        elif review.closed_by == decision.id:
+        elif review.closed_by == decision.id and patient.state != PatientState.DISCHARGED:
             review.closed_at = review.closed_by = None
             review.tell_at = review.due_at if review.due_at > tx.now else None
 
 
-def reconsider(tx: Tx, patient: Patient, flagged_week: int | None) -> None:
-    """Once their results are judged. `flagged_week` is the last review that a valid result calls for."""
+def reconsider(tx: Tx, patient: Patient) -> None:
+    """Once their results are judged."""
     for review in _not_closed(tx, patient):
         if review.result_id:
-            review.has_lapsed = not _stands(tx, patient, review, flagged_week)
+            review.has_lapsed = not _stands(tx, patient, review)
 
 
 def tell_now(tx: Tx, patient: Patient) -> None:
@@ -96,11 +115,16 @@ def _not_closed(tx: Tx, patient: Patient) -> list[Review]:
     return tx.all(select(Review).filter_by(patient_id=patient.id, closed_at=None))
 
 
-def _stands(tx: Tx, patient: Patient, review: Review, flagged_week: int | None) -> bool:
+def _stands(tx: Tx, patient: Patient, review: Review) -> bool:
+    """A week's review needs a result of those days that calls for it, or to have gone out for lack of one."""
     result = tx.session.get_one(Assessment, review.result_id)
-    if result.status != Status.VOID or review.week is None:
+    if review.week is None:
         return result.status != Status.VOID
-    was_corrected = any(
-        one.status != Status.VOID and one.patient is patient for one in copies.family(tx, result)
+    around = Assessment.completed_at.between(result.moment - _THOSE_DAYS, result.moment + _THOSE_DAYS)
+    if any(TREATMENT_REVIEW in one.flags for one in tx.all(readings.counted(patient).where(around))):
+        return True
+    basis = next(
+        (one for one in copies.family(tx, result) if one.episode_id and one.patient is patient), None
     )
-    return review.week == flagged_week or (was_corrected and patient.standing != Standing.REMISSION)
+    episode = tx.get(Episode, basis.episode_id) if basis and Standing.REMISSION not in basis.flags else None
+    return episode is not None and (episode.last_waited_week or 0) >= review.week

@@ -8,7 +8,7 @@ from care.catalog import definitions, wordings
 from care.core.transactions import Tx
 from care.treatment.result_texts import band_name, span
 from db.models import Assessment, Patient, Status
-from instruments import Instrument, Item
+from instruments import Instrument, Item, builtin_catalog
 from locales.phrases import clinician as say
 
 
@@ -67,12 +67,15 @@ def is_about_depression(tx: Tx) -> ColumnElement[bool]:
     return Assessment.instrument.not_in([one.id for one in beside_depression(tx)])
 
 
-def latest(tx: Tx, patient: Patient, each: int = 1) -> list[Finding]:
-    return [
-        Finding(result, definitions.instrument_of(tx, result))
-        for instrument in beside_depression(tx)
-        for result in tx.all(answered(patient, instrument.id).limit(each))
+def latest(tx: Tx, patient: Patient) -> list[Finding]:
+    """Also of a built-in instrument whose place the clinic's own has taken since."""
+    beside = beside_depression(tx)
+    searches = [answered(patient, one.id) for one in beside] + [
+        answered(patient, one.id).filter_by(instrument_version=one.version)
+        for one in builtin_catalog()
+        if not one.is_about_depression and all(other.id != one.id for other in beside)
     ]
+    return [Finding(one, definitions.instrument_of(tx, one)) for one in map(tx.first, searches) if one]
 
 
 def text(tx: Tx, finding: Finding, language: str) -> str:

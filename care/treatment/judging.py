@@ -68,9 +68,7 @@ class Ledger:
         patient.baseline_total, patient.standing = (
             (progress.baseline, progress.standing) if progress and is_running else (None, None)
         )
-        due_reviews.reconsider(
-            tx, patient, progress.reviewed_week if progress and progress.flagged_review else None
-        )
+        due_reviews.reconsider(tx, patient)
 
     def _match_episodes_to_breaks(self) -> None:
         restarts = {one.id: one for one in self._breaks if one.is_restart}
@@ -133,6 +131,7 @@ class Ledger:
                     for name in assessment.derived
                     if name != scale.id and catalog.item_map(scale.id, name)
                 ),
+                definitions.is_beside(scale),
             )
             for index, reading in enumerate(found)
             for scale in [reading.instrument]

@@ -92,7 +92,8 @@ def tell(
             review and _review_text(tx, review, assessment, shown[0].reading, language),
             *(_total_text(one, reader, assessment.recall, is_marked=bool(shown[1:])) for one in shown),
             is_dated and (say.LAST_RESULT_ON if is_old else say.RESULT_ON)(language, day=day),
-            *([*briefing.in_full(tx, patient, language), say.STAYS_DUE(language)] if review else ()),
+            *(briefing.in_full(tx, patient, language) if review else ()),
+            review and not review.closed_at and say.STAYS_DUE(language),
             wording_text(assessment, language),
         )
 

@@ -34,6 +34,7 @@ class Total(NamedTuple):
     thresholds: Thresholds  # In force at the result's time.
     is_leading: bool  # The form was given for it, and does not merely contain it.
     shorter: tuple[str, ...]  # The instruments that this one contains.
+    is_beside: bool = False  # It says where the patient stands only until there is a depression score.
 
 
 class Result(NamedTuple):
@@ -51,6 +52,7 @@ class Score:
     total: int
     share: float
     shorter: tuple[str, ...]
+    is_beside: bool = False
 
 
 @dataclass(frozen=True)
@@ -187,6 +189,8 @@ def _judge_one(result: Result, episode: Progress, state: State, zone: ZoneInfo) 
     leading = [step for step in steps if step.total.is_leading]
     flags = list(dict.fromkeys(flag for step in leading for flag in step.judgement.flags))
     episode, latest, week = replace(episode, series=series), state.latest, None
+    if leading and leading[0].total.is_beside and latest and not latest.is_beside:
+        leading = []
     if leading and is_standard:
         latest = _score(result, leading[0].total)
         episode, week = _review(result, _stand(result, episode, leading, flags), leading[0].total, zone)
@@ -227,7 +231,9 @@ def _review(result: Result, episode: Progress, total: Total, zone: ZoneInfo) -> 
 
 
 def _score(result: Result, total: Total) -> Score:
-    return Score(result.id, result.at, total.instrument, total.value, total.share, total.shorter)
+    return Score(
+        result.id, result.at, total.instrument, total.value, total.share, total.shorter, total.is_beside
+    )
 
 
 def _standing_after(judgement: instruments.Judgement) -> Standing | None:

@@ -12,7 +12,7 @@ from sqlalchemy import func, insert, select
 from care.core import audit
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.treatment import episodes, readings, rejudging
+from care.treatment import episodes, findings, readings, rejudging
 from care.treatment.outcome_notices import Why
 from care.treatment.results import MIDDAY
 from db.models import Assessment, Batch, EpisodeBreak, Origin, Patient, Status
@@ -70,7 +70,11 @@ def sort_out(tx: Tx, pasts: Iterable[Past]) -> Sorted:
 def baselines_moved(tx: Tx, pasts: Iterable[Past]) -> list[str]:
     """The codes of those whose present episode would get an older first result."""
     moved = []
-    for theirs in _by_patient(past for past in pasts if past.result.status == Status.COMPLETE).values():
+    beside = {one.id for one in findings.beside_depression(tx)}
+    scores = (
+        one for one in pasts if one.result.status == Status.COMPLETE and one.result.instrument not in beside
+    )
+    for theirs in _by_patient(scores).values():
         patient = theirs[0].patient
         if (episode := episodes.current(tx, patient)) is None:
             continue
@@ -112,6 +116,7 @@ def unjudged(tx: Tx) -> list[int]:
         Assessment.completed_at.is_not(None),
         Assessment.status == Status.COMPLETE,
         Assessment.batch_id.is_(None),
+        findings.is_about_depression(tx),
     )
     return sorted(tx.session.scalars(waiting.distinct()))
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import permutations
+from itertools import groupby, permutations
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
@@ -65,18 +65,23 @@ class Span:
         return self.start < (other.stop or date.max) and other.start < (self.stop or date.max)
 
 
+def dose_key(dose: str | None) -> str:
+    return "".join((dose or "").casefold().split())
+
+
 def counted(treatment: Treatment) -> list[TreatmentEntry]:
     valid = (one for one in treatment.entries if one.undone_at is None)
     return sorted(valid, key=lambda one: (one.day, list(Move).index(one.move)))
 
 
 def span_of(treatment: Treatment) -> Span | None:
-    """None once its start is taken back. Of several doses on one day, the last stands."""
+    """None once its start is taken back. Of one day's doses, the last stands, and the same dose goes on."""
     entries = counted(treatment)
     if not any(one.move == Move.START for one in entries):
         return None
     stop = next((one for one in entries if one.move == Move.STOP), None)
-    doses = {one.day: one.dose for one in entries if one.move != Move.STOP}
+    by_day = {one.day: one.dose for one in entries if one.move != Move.STOP}
+    doses = dict(next(same) for _, same in groupby(by_day.items(), key=lambda pair: dose_key(pair[1])))
     ends = [*list(doses)[1:], stop.day if stop else None]
     periods = tuple(Period(dose, day, end) for (day, dose), end in zip(doses.items(), ends, strict=True))
     return Span(treatment, periods, stop.reason if stop else None)

@@ -4,11 +4,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from care.catalog import definitions
-from care.core.clock import zone_of
 from care.core.transactions import Tx
 from care.messaging import notices
 from care.messaging.messages import lines
-from care.treatment import due_reviews, episodes, judging, outcome_notices, outcomes, readings
+from care.treatment import due_reviews, episodes, judging, notes, outcome_notices, readings
 from care.treatment.outcome_notices import Why, day_for
 from care.treatment.outcomes import Progress, Series
 from care.treatment.result_texts import cautions, reading_text
@@ -113,10 +112,12 @@ def _series_text(tx: Tx, patient: Patient, series: Series, before: Position, lan
 
 
 def _review_if_new(tx: Tx, patient: Patient, progress: Progress, before: Position) -> None:
-    """A result that was moved in or corrected has taken this week's review, which nothing else would now tell."""
+    """Putting the record right has brought a review, which nothing else would now tell."""
     result, week = tx.get(Assessment, progress.flagged_review), progress.reviewed_week
-    deadline = outcomes.review_deadline(progress.started_at, week, zone_of(patient))
-    if result is None or week == before.flagged_week or before.series is None or deadline <= tx.now:
+    if result is None or week == before.flagged_week or before.series is None:
+        return
+    decision = notes.last_decision(tx, patient)
+    if patient.standing == Standing.REMISSION or (decision and decision.written_at > result.moment):
         return
     if review := due_reviews.call(tx, result, week=week):
         outcome_notices.tell_review(tx, review, result)

@@ -68,7 +68,11 @@ def ready(tx: Tx, assessment: Assessment, is_told: bool = False) -> list[Instrum
 
 def open_next(tx: Tx, finished: Assessment, open_for: timedelta) -> Assessment | None:
     patient, first = finished.patient, definitions.instrument_of(tx, finished)
-    left = [one for one in _following(tx, finished) if wordings.choose(tx, one, patient.language)]
+    left = [
+        one
+        for one in fitting(tx, patient, _following(tx, finished))
+        if wordings.choose(tx, one, patient.language)
+    ]
     if not left:
         return None
     return assessments.create(
@@ -83,6 +87,12 @@ def open_next(tx: Tx, finished: Assessment, open_for: timedelta) -> Assessment |
         asked_before=(finished.asked_before or 0) + first.question_count,
         **{name: getattr(finished, name) for name in ("slot_day", "shown_at", "shown_in", "copies")},
     )
+
+
+def instruments_of(tx: Tx, started: Assessment) -> list[str]:
+    """Of its whole sitting: those done, its own, and those to come."""
+    done = [one.instrument for one in finished_forms(tx, started) if one is not started]
+    return [*done, started.instrument, *(started.following or ())]
 
 
 def finished_forms(tx: Tx, last: Assessment) -> list[Assessment]:

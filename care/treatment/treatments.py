@@ -133,7 +133,7 @@ def one_line(text: str | None, field: str, limit: int = MAX_TEXT) -> str | None:
 
 
 def is_same_dose(one: str | None, other: str | None) -> bool:
-    return "".join((one or "").casefold().split()) == "".join((other or "").casefold().split())
+    return regimen.dose_key(one) == regimen.dose_key(other)
 
 
 def history(tx: Tx, patient: Patient) -> list[TreatmentEntry]:

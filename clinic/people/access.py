@@ -1,7 +1,7 @@
 """Who may see whom: their own patients, those they back up, and any whose open alert has lately reached them."""
 
 from sqlalchemy import ColumnElement, Select, exists, or_, select
-from sqlalchemy.orm import aliased
+from sqlalchemy.orm import aliased, selectinload
 
 from care.core import audit
 from care.core.transactions import Tx
@@ -42,13 +42,12 @@ def has_reached(tx: Tx, clinician: Clinician) -> ColumnElement[bool]:
 def open_alerts(tx: Tx, clinician: Clinician) -> list[Alert]:
     """Those that wait for someone come first, the urgent before the rest, the oldest first."""
     order = (Alert.follow_up_at.is_not(None), Alert.urgency.desc(), Alert.id)
-    return tx.all(
-        select(Alert).where(Alert.resolved_at.is_(None), has_reached(tx, clinician)).order_by(*order)
-    )
+    found = select(Alert).where(Alert.resolved_at.is_(None), has_reached(tx, clinician))
+    return tx.all(found.options(selectinload(Alert.patient)).order_by(*order))
 
 
 def booked_attempts(tx: Tx, clinician: Clinician) -> list[Alert]:
-    return tx.all(handling.booked().join(Patient).where(in_caseload(clinician)))
+    return tx.all(handling.booked().where(Alert.patient.has(in_caseload(clinician))))
 
 
 def may_handle(tx: Tx, clinician: Clinician, alert: Alert) -> bool:

@@ -28,7 +28,7 @@ class Choice:
     decision: Decision
     note: str | None
     look_again: date | None = None
-    day: date | None = None
+    day: date | None = None  # On which the treatment changed. The decision is of today.
     present: Span | None = None  # Whose dose changes, or which is stopped.
     reason: str | None = None
     name: str | None = None
@@ -43,13 +43,13 @@ def record(tx: Tx, patient: Patient, choice: Choice) -> tuple[Note, str | None]:
         raise CareError(f"{patient.code} is discharged, so there is nothing to decide. You can add a note.")
     if choice.decision == Decision.SWITCH and choice.begins_episode is None:
         raise CareError("Say whether the switch begins a new episode, with a new baseline.", "episode")
-    note = notes.add(tx, patient, choice.note, choice.day, choice.decision)
+    note = notes.add(tx, patient, choice.note, decision=choice.decision)
     entries = _change_treatment(tx, patient, choice)
     for entry in entries:
         entry.note_id = note.id
     if choice.decision == Decision.SWITCH and choice.begins_episode:
         to = f" to {entries[-1].treatment.name}" if entries else ""
-        note.break_id = restarts.restart(tx, patient, f"Switch{to}", note.day).id
+        note.break_id = restarts.restart(tx, patient, f"Switch{to}", choice.day).id
     due_reviews.close(tx, patient, note)
     if choice.decision == Decision.DISCHARGE:
         patients.discharge(tx, patient)
@@ -79,7 +79,7 @@ def undo(tx: Tx, patient: Patient, note_id: int, reason: str | None) -> Note:
     if any(one.id == note.break_id for one in episodes.breaks(tx, patient)):
         restarts.set_undone(tx, patient, note.break_id, True, reason)
     later = select(Note).filter_by(patient_id=patient.id, undone_at=None).where(Note.decision.is_not(None))
-    due_reviews.reopen(tx, note, tx.first(later.where(Note.id > note.id).order_by(Note.id)))
+    due_reviews.reopen(tx, patient, note, tx.first(later.where(Note.id > note.id).order_by(Note.id)))
     rejudging.changed(tx, patient, tx.now)
     return note
 

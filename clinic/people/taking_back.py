@@ -11,7 +11,17 @@ from care.safety import thoughts
 from care.treatment import corrections, episodes, past_results, regimen, rejudging, undoing
 from care.treatment.outcome_notices import Why
 from clinic.people import erasure
-from db.models import Assessment, Batch, BatchKind, BatchState, Move, Patient, Status, Treatment
+from db.models import (
+    Assessment,
+    Batch,
+    BatchKind,
+    BatchState,
+    Move,
+    Patient,
+    Status,
+    Treatment,
+    TreatmentEntry,
+)
 
 _WORK_FOR_A_PATIENT = 20  # Counted in results.
 
@@ -29,7 +39,7 @@ def describe(batch: Batch) -> dict[str, Any]:
 
 
 def take_back(clinic: Clinic, actor: str, batch_id: int, reason: str | None) -> list[str]:
-    """Returns the codes of a roster's patients who stay. If it is cut short, a server finishes it."""
+    """Returns the codes of those whose part of it stays. If it is cut short, a server finishes it."""
     reason = undoing.required_reason(reason)
     with clinic.read() as tx:
         if (found := next((one for one in imports(tx) if one.id == batch_id), None)) is None:
@@ -49,9 +59,17 @@ def take_back(clinic: Clinic, actor: str, batch_id: int, reason: str | None) -> 
             work = batches.begin(tx, BatchKind.TAKING_BACK, BatchState.ACCEPTED, {"import": batch_id})
     batches.finish(clinic, actor, work.id, take_back_some)
     with clinic.read() as tx:
-        return list(
-            tx.session.scalars(select(Patient.code).filter_by(batch_id=batch_id).order_by(Patient.code_key))
+        counting = (
+            select(Treatment.patient_id)
+            .join(TreatmentEntry)
+            .where(
+                Treatment.batch_id == batch_id,
+                TreatmentEntry.move == Move.START,
+                TreatmentEntry.undone_at.is_(None),
+            )
         )
+        kept = select(Patient.code).where((Patient.batch_id == batch_id) | Patient.id.in_(counting))
+        return list(tx.session.scalars(kept.order_by(Patient.code_key)))
 
 
 def take_back_some(tx: Tx, work: Batch, size: int) -> bool:
@@ -64,8 +82,10 @@ def _unsay_some(tx: Tx, work: Batch, batch: Batch, size: int) -> bool:
     waiting = select(Treatment).filter_by(batch_id=batch.id).where(Treatment.id > work.done_up_to)
     found = tx.all(waiting.order_by(Treatment.id).limit(size))
     for treatment in found:
-        for entry in (one for one in regimen.counted(treatment) if one.move == Move.START):
-            undoing.mark_undone(tx, entry, True, batch.undo_reason)
+        imported_at, entries = treatment.entries[0].made_at, regimen.counted(treatment)
+        if all(one.made_at == imported_at for one in entries):  # Else a clinician has gone on from it.
+            for entry in (one for one in entries if one.move == Move.START):
+                undoing.mark_undone(tx, entry, True, batch.undo_reason)
         work.done_up_to = treatment.id
     audit.record_each(tx, "take back import", sorted({one.patient_id for one in found}), f"#{batch.id}")
     return bool(found)

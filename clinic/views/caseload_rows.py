@@ -1,11 +1,11 @@
-"""A page of a caseload, with all that its rows show, in a fixed number of queries."""
+"""A page of a caseload, with all that its rows show, at a cost that no history changes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy import ColumnElement, Select, bindparam, func, select
 from sqlalchemy.orm import selectinload
 
 from care.catalog import definitions
@@ -29,12 +29,26 @@ from db.models import (
     Standing,
     Urgency,
 )
-from instruments import Instrument
+from instruments import Catalog, Instrument
 
 TREND_LENGTH = 12
 
 _NEXT_PROMPT = select(func.min(Schedule.next_due_at)).where(Schedule.patient_id == Patient.id)
 _BEGUN = select(func.max(Episode.started_at)).where(Episode.patient_id == Patient.id)
+_LAST_TOTALS = (
+    select(
+        Assessment.instrument, Assessment.total, Assessment.derived, Assessment.episode_id, Assessment.wording
+    )
+    .where(
+        Assessment.patient_id == bindparam("patient"),
+        Assessment.instrument.in_(bindparam("forms", expanding=True)),
+        Assessment.completed_at.is_not(None),
+        Assessment.episode_id.is_not(None),
+        Assessment.recall == Recall.STANDARD,
+    )
+    .order_by(Assessment.completed_at.desc(), Assessment.id.desc())
+    .limit(TREND_LENGTH)
+)
 _ORDERS: dict[str, ColumnElement[Any]] = {
     "code": Patient.code_key.asc(),
     "latest": Patient.latest_share.desc().nulls_last(),
@@ -107,7 +121,8 @@ def rows(tx: Tx, shown: Sequence[Patient]) -> list[Row]:
         Episode.patient_id.in_([one.id for one in shown]), Episode.ended_at.is_(None)
     )
     current = {episode.patient_id: episode for episode in tx.all(running)}
-    totals, catalog = _totals(tx, shown), definitions.catalog(tx)
+    catalog = definitions.catalog(tx)
+    totals = _totals(tx, catalog, shown)
     completion, urgencies = rates.completion_by_patient(tx, shown), caseload.open_urgencies(tx, shown)
     next_prompts, looks = caseload.next_prompts(tx, shown), caseload.last_looks(tx, shown)
     reviews, spans = due_reviews.of_each(tx, list(totals)), regimen.of_each(tx, list(totals))
@@ -129,23 +144,24 @@ def rows(tx: Tx, shown: Sequence[Patient]) -> list[Row]:
     ]
 
 
-def _totals(tx: Tx, shown: Sequence[Patient]) -> dict[int, list[_Total]]:
-    """On each patient's latest instrument, measured or exactly derived, oldest first."""
-    followed = {one.id: one.latest_instrument or "" for one in shown}
-    facts = (Assessment.total, Assessment.derived, Assessment.episode_id, Assessment.wording)
-    judged = select(Assessment.patient_id, Assessment.instrument, *facts).where(
-        Assessment.patient_id.in_(followed),
-        Assessment.episode_id.is_not(None),
-        Assessment.recall == Recall.STANDARD,
-    )
+def _totals(tx: Tx, catalog: Catalog, shown: Sequence[Patient]) -> dict[int, list[_Total]]:
+    """The last few on each patient's latest instrument, measured or exactly derived, oldest first."""
+    giving = {
+        name: [one.id for one in catalog if one.id == name or catalog.item_map(one.id, name)]
+        for name in {one.latest_instrument for one in shown}
+        if name
+    }
     found: dict[int, list[_Total]] = {one.id: [] for one in shown}
-    rows = tx.session.execute(judged.order_by(Assessment.completed_at, Assessment.id))
-    for patient_id, instrument, own, derived, episode_id, wording in rows:
-        total = own if instrument == followed[patient_id] else derived.get(followed[patient_id])
-        if total is not None:
-            found[patient_id].append(_Total(total, episode_id, wording))
+    for patient in (one for one in shown if one.latest_instrument):
+        followed = str(patient.latest_instrument)
+        rows = tx.session.connection().execute(
+            _LAST_TOTALS, {"patient": patient.id, "forms": giving[followed]}
+        )
+        for instrument, own, derived, episode_id, wording in reversed(rows.all()):
+            if (total := own if instrument == followed else derived.get(followed)) is not None:
+                found[patient.id].append(_Total(total, episode_id, wording))
     return found
 
 
 def _trend(totals: list[_Total], episode: Episode | None) -> list[int]:
-    return [one.total for one in totals if episode and one.episode_id == episode.id][-TREND_LENGTH:]
+    return [one.total for one in totals if episode and one.episode_id == episode.id]

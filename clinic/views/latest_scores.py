@@ -21,7 +21,8 @@ def of_each_form(tx: Tx, patient: Patient) -> list[Assessment]:
     for one in tx.all(judged.order_by(Assessment.completed_at.desc()).limit(_RESULTS_SEARCHED)):
         if readings.of(tx, one)[0]:
             latest.setdefault((one.instrument, one.recall), one)
-    return list(latest.values())[:_FORMS_SHOWN]
+    found = sorted(latest.values(), key=lambda one: definitions.is_beside(definitions.instrument_of(tx, one)))
+    return found[:_FORMS_SHOWN]
 
 
 def with_baselines(tx: Tx, result: Assessment) -> list[Reading]:

@@ -26,7 +26,7 @@ def completions() -> Select[int, int]:
     """Of the forms that the clinic asked for and that have closed: how many are complete, and how many in all."""
     complete = func.count(case((Assessment.status == Status.COMPLETE, 1)))
     asked = (Assessment.origin.in_(ASKED_BY_THE_CLINIC), Assessment.status.in_(_OWED))
-    return select(complete, func.count(Assessment.id)).where(*asked)
+    return select(complete, func.count()).select_from(Assessment).where(*asked)
 
 
 def completion_by_patient(tx: Tx, shown: Sequence[Patient]) -> dict[int, Rate]:

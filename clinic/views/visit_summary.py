@@ -12,7 +12,7 @@ from care.treatment import briefing, due_reviews, episodes, findings, judging, n
 from care.treatment.outcome_notices import day_for, rise_text
 from care.treatment.readings import Reading
 from clinic.views import latest_scores
-from db.models import Alert, AlertKind, Assessment, Patient, Standing
+from db.models import Alert, AlertKind, Assessment, Patient, PatientState, Standing
 from locales import dates
 from locales.phrases import clinician as say
 
@@ -23,7 +23,11 @@ _LONGEST_NOTE = 300
 def text(tx: Tx, patient: Patient, language: str) -> str:
     episode = episodes.current(tx, patient)
     heading = say.SUMMARY_HEADING(language, code=patient.code, day=day_for(patient, tx.now, language))
-    week = episode and say.WEEK(language, week=episodes.week_at(episode, patient, tx.now))
+    week = (
+        episode
+        and patient.state != PatientState.DISCHARGED
+        and say.WEEK(language, week=episodes.week_at(episode, patient, tx.now))
+    )
     return lines(_sentences(heading, week), *facts(tx, patient, language), _wordings(tx, patient, language))
 
 
@@ -71,8 +75,8 @@ def _score(result: Assessment, reading: Reading, language: str, is_current: bool
 
 
 def _on_danger(tx: Tx, patient: Patient, language: str) -> Iterator[str]:
-    """Every open alert, and what was done about the last few."""
-    about = Alert.about_suicide | (Alert.kind == AlertKind.SILENCE)
+    """Every open alert, and what was done about the last few on suicide."""
+    about = Alert.about_suicide | (Alert.kind == AlertKind.SILENCE) | Alert.resolved_at.is_(None)
     found = tx.all(select(Alert).filter_by(patient_id=patient.id).where(about).order_by(Alert.id.desc()))
     shown = [one for index, one in enumerate(found) if index < _ALERTS or one.resolved_at is None]
     for alert in shown:
@@ -93,12 +97,12 @@ def _on_danger(tx: Tx, patient: Patient, language: str) -> Iterator[str]:
         watched and say.ON_WATCH(language, day=day_for(patient, watched, language)),
         say.HAS_PLAN(language, day=day_for(patient, plan.written_at, language))
         if plan
-        else (found or watched) and say.HAS_NO_PLAN(language),
+        else (watched or any(one.about_suicide for one in found)) and say.HAS_NO_PLAN(language),
     )
 
 
 def _decision(tx: Tx, patient: Patient, language: str) -> str:
-    note, is_due = notes.last_decision(tx, patient), bool(due_reviews.of_each(tx, [patient.id]))
+    note, due = notes.last_decision(tx, patient), due_reviews.of_each(tx, [patient.id]).get(patient.id, [])
     decided = note and say.SUMMARY_DECISION(
         language,
         day=dates.calendar_day(note.day, language),
@@ -106,12 +110,10 @@ def _decision(tx: Tx, patient: Patient, language: str) -> str:
         decision=say.DECISIONS[str(note.decision)](language).lower(),
         note=_in_brief(note.text),
     )
-    again = (
-        note
-        and note.look_again
-        and say.SUMMARY_NEXT(language, day=dates.calendar_day(note.look_again, language))
-    )
-    return _sentences(decided, say.SUMMARY_DUE(language) if is_due else again)
+    if causes := ", ".join(dict.fromkeys(due_reviews.cause_text(one, language) for one in due)):
+        return _sentences(decided, say.SUMMARY_DUE(language, causes=causes))
+    again = note.look_again if note and due_reviews.planned_for(tx, patient) else None
+    return _sentences(decided, again and say.SUMMARY_NEXT(language, day=dates.calendar_day(again, language)))
 
 
 def _wordings(tx: Tx, patient: Patient, language: str) -> str | None:

@@ -142,6 +142,9 @@ class Assessment(Base):
     __table_args__ = (
         UniqueConstraint("schedule_id", "due_at"),
         Index("ix_assessments_history", "patient_id", "due_at"),
+        Index(
+            "ix_assessments_completion", "patient_id", "origin", "status"
+        ),  # Counted without reading a row.
         index_where("ix_assessments_open", "expires_at IS NOT NULL", "patient_id"),
         index_where("ix_assessments_wake", "wake_at IS NOT NULL", "wake_at"),
         index_where("ix_assessments_rating", "rater_id IS NOT NULL", "rater_id"),

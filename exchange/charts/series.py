@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cache
 
+from care.catalog import definitions
 from care.core.clock import today_of, zone_of
 from care.core.transactions import Tx
 from care.treatment import episodes, readings, regimen
@@ -112,7 +113,9 @@ def _by_scale(totals: list[_Total]) -> list[tuple[Instrument, list[_Total]]]:
         scale = answered.get(_ESTIMATED_ON.get(one.instrument.id, ""), one.instrument)
         groups.setdefault((scale.id, scale.version), (scale, []))[1].append(one)
     return sorted(
-        groups.values(), key=lambda group: (group[0].is_about_depression, group[1][-1].at), reverse=True
+        groups.values(),
+        key=lambda group: (not definitions.is_beside(group[0]), group[1][-1].at),
+        reverse=True,
     )
 
 

@@ -165,11 +165,10 @@ def _courses(doses: list[_Dose]) -> list[list[_Dose]]:
 
 
 def _goes_on(last: _Dose, dose: _Dose) -> bool:
-    """The row before has no stop, or stops with no reason just as another dose begins."""
+    """The row before has no stop, or stops with no reason just as this one begins, as repeat prescriptions do."""
     if last.stop is None:
         return last.start < dose.start
-    is_other_dose = not treatments.is_same_dose(last.cells["dose"], dose.cells["dose"])
-    return is_other_dose and not last.cells["reason"] and (dose.start - last.stop).days in (0, 1)
+    return not last.cells["reason"] and (dose.start - last.stop).days in (0, 1)
 
 
 def _span(tx: Tx, patient: Patient, course: list[_Dose]) -> Span:

@@ -329,6 +329,11 @@ BUILT_IN_WORDING = P("built-in (model-written, not the validated text)")
 DIGEST = P("Daily digest: {count} notice", plural="Daily digest: {count} notices")
 
 # Treatment and its review
+NOT_FOLLOWED = {
+    "paused": P("Check-ins are paused."),
+    "withdrawn": P("The patient has withdrawn consent, so nothing new is measured."),
+    "discharged": P("The patient is discharged, so nothing here is kept up to date."),
+}
 TREATMENT = P("Treatment: {text}.")
 NO_TREATMENT = P("Treatment: none is recorded as running.")
 STOPPED = P("Stopped: {text}.")
@@ -389,7 +394,7 @@ SUMMARY_EARLIER_ALERTS = P(
 )
 SUMMARY_DECISION = P("Decision of {day} ({name}): {decision}. {note}")
 SUMMARY_NEXT = P("Look again: {day}.")
-SUMMARY_DUE = P("A review is due.")
+SUMMARY_DUE = P("A review is due: {causes}.")
 SUMMARY_WORDING = P("Wording of {used}.")
 
 # The caseload

@@ -104,6 +104,8 @@ def _random_times(found: Phrases) -> RandomTimes:
     opens, closes = _minutes(list(found.windows[0]))
     if opens == DAY or (opens == closes and opens):
         raise Unclear("its window must open before 24:00, and close at another time")
+    if closes < opens < closes + DAY // 2 and re.fullmatch(r"[1-9]\W\d\d", ending := found.windows[0][1]):
+        raise Unclear(f"{ending!r} could be morning or evening, so write {ending}am or {ending}pm")
     return RandomTimes(found.counts[0], opens, closes if closes > opens else closes + DAY)
 
 

@@ -9,7 +9,7 @@ from cli.terminal.output import JsonFlag, print_json, print_table, report
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(help="Past imports of results and rosters.", no_args_is_help=True)
+    group = typer.Typer(help="Past imports of results, treatments and rosters.", no_args_is_help=True)
     group.command("list")(list_imports)
     group.command()(undo)
     app.add_typer(group, name="imports")
@@ -35,7 +35,7 @@ def undo(
     yes: Yes = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Void every result of an import. Of a roster, remove the patients of whom nothing is recorded yet."""
+    """Void every result or treatment of an import. Of a roster, remove the patients of whom nothing is recorded yet."""
     from cli import wiring
     from clinic.people import taking_back
 
@@ -43,5 +43,5 @@ def undo(
         confirm(f"Take back all of import {number}?")
     with wiring.open_clinic() as clinic:
         kept = taking_back.take_back(clinic, wiring.operator(), number, reason)
-    stay = f" These have joined or have results, and stay: {', '.join(kept)}." if kept else ""
+    stay = f" More has been recorded of these since, so their part stays: {', '.join(kept)}." if kept else ""
     report(as_json, {"id": number, "patients_kept": kept}, f"Import {number} is taken back.{stay}")

@@ -140,7 +140,10 @@ def _check_instruments(forms: list["Instrument"]) -> None:
         raise CommandError("--with names the same instrument. Choose another, or leave it out.")
     for form in forms:
         if not form.has_total:
-            raise CommandError(f"{form.id} has no total of its own. Analyse {' or '.join(form.contains)}.")
+            remedy = (
+                f"Analyse {' or '.join(form.contains)}." if form.contains else "There is no scale to analyse."
+            )
+            raise CommandError(f"{form.id} has no total of its own. {remedy}")
 
 
 def _from_file(file: Path, names: list[str], reading: _Reading, design: "Design") -> _Data:

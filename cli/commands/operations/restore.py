@@ -26,6 +26,7 @@ _CARRIED = {
     "changed_destinations": "Where alerts go is changed again, for",
     "changed_addresses": "Address for prompts changed again",
     "changed_results": "Results voided, moved or corrected again, of",
+    "changed_treatments": "Later treatments, notes and reviews are carried over, of",
     "lost_patients": "Not in the backup, so add them again (those at risk are there, without schedules)",
 }
 _NOT_COMPARED = (

@@ -32,6 +32,7 @@ class Findings:
     connected: list[str] = field(default_factory=list)
     changed_addresses: list[str] = field(default_factory=list)
     changed_results: list[str] = field(default_factory=list)
+    changed_treatments: list[str] = field(default_factory=list)
     lost_patients: list[str] = field(default_factory=list)
 
 

@@ -73,4 +73,5 @@ def upgrade() -> None:
         op.add_column(table, sa.Column(name, kind, nullable=True))
     for name, table, keys, where in _PARTIAL_INDEXES:
         op.create_index(name, table, keys, sqlite_where=sa.text(where), postgresql_where=sa.text(where))
+    op.create_index("ix_assessments_completion", "assessments", ["patient_id", "origin", "status"])
     op.execute(_STILL_DUE)

@@ -73,13 +73,45 @@ def test_a_medicine_that_is_recorded_after_the_prompt_is_asked_about(site, patie
     assert heading(start(site, patient)) == "Question 1 of 13"
 
 
-def test_a_suicide_answer_alerts_at_once_and_the_one_ending_follows_it_up(site, doctor, treated):
+def test_after_a_suicide_answer_the_safety_questions_come_at_once_and_hold_up_nothing(site, doctor, treated):
     question = cast.answer(treated, cast.begin(site, treated, WEEKLY), [0] * 8 + [2])
     doctor.wait_for(cast.is_alert)
-    assert cast.is_crisis(treated.history[-3]) and heading(question) == "Question 10 of 13"
+    treated.wait_for(cast.is_safety_question)
+    assert cast.is_crisis(treated.history[-4]) and heading(question) == "Question 10 of 13"
     ending = cast.answer(treated, question, [0, 0, 0, 0])
     assert "988" in ending.text and "Symptom level" not in ending.text
     treated.wait_for(cast.is_safety_question)
+
+
+def test_a_late_suicide_answer_is_followed_by_the_sittings_open_question(site, doctor, treated):
+    last = cast.answer(treated, cast.begin(site, treated, WEEKLY), [0] * 8)
+    cast.answer(treated, last, [0])
+    treated.tap("2", last)
+    doctor.wait_for(cast.is_alert)
+    treated.wait_for(cast.is_crisis)
+    assert heading(treated.wait_for(cast.is_question)) == "Question 10 of 13"
+
+
+def test_sending_again_in_the_middle_asks_nothing_twice(site, treated):
+    question = cast.answer(treated, cast.begin(site, treated, WEEKLY), [*WELL, 0])
+    site.do("send", f"{WEEKLY}+gad-7", "P001")
+    cast.answer(treated, question, [0] * 10)
+    assert [name for name, _ in asked(site)] == ["phq-9", "fibser", "adherence", "gad-7"]
+
+
+def test_two_schedules_that_begin_alike_lose_no_instrument(site, treated):
+    for name in ("phq-9+gad-7", WEEKLY):
+        site.do("schedule", "add", "P001", name, "daily 13:00")
+    go_to(site, "01-04 13:00")
+    assert heading(start(site, treated)) == "Question 1 of 20"
+
+
+@pytest.mark.parametrize(("newer", "gives_way"), [("phq-9", True), ("vqids-sr5", False)])
+def test_a_sitting_that_is_idle_at_a_seam_gives_way_only_to_its_like(site, treated, newer, gives_way):
+    cast.answer(treated, cast.begin(site, treated, WEEKLY), WELL)
+    site.do("schedule", "add", "P001", newer, "daily 13:00")
+    go_to(site, "01-04 13:00")
+    assert heading(start(site, treated)) == ("Question 1 of 9" if gives_way else "Question 10 of 13")
 
 
 def test_a_sitting_that_is_left_keeps_its_score_and_still_tells_of_missed_doses(site, doctor, treated):

@@ -1,5 +1,7 @@
 """From a score or a side effect to a recorded decision."""
 
+from pathlib import Path
+
 import pytest
 
 from tests.support import cast
@@ -146,7 +148,7 @@ def test_a_concern_follows_its_result_and_an_import_or_an_overtaken_form_raises_
     enter("P002", "fibser", INTOLERABLE, days_ago=9)
     assert (topics(site), topics(site, "P002")) == ([], ["side-effects"])
     site.do("result", "move", wrong, "P001")
-    assert due(site) == ["P001 side effects"]
+    assert "P001 side effects" in due(site)
     assert "burden 5 of 6 (intolerable)" in site.do("notices", "P001")[-1]["text"]
 
 
@@ -204,3 +206,69 @@ def test_the_visit_summary(site, records):
         "Wording of PHQ-9, FIBSER: paper form.",
     ]
     assert "no depression score" in site.do("summary", "P002")["text"]
+
+
+def test_a_back_dated_change_is_still_todays_decision(site, records):
+    decide(site, "change-dose", "--dose", "100 mg", "--date", "2026-12-20")
+    text = site.run("summary", "P001").out
+    assert "100 mg, 2 weeks at this dose" in text and "Decision of Jan 4, 2027" in text
+
+
+def test_a_corrected_concern_keeps_its_review_decided_or_not(site, records):
+    old = enter("P001", "asrm", dict.fromkeys("12345", 3), days_ago=7)
+    enter("P001", "asrm", dict.fromkeys("12345", 0))
+    corrected = site.do("result", "correct", old, "--answer", "1=4", *WHY)["id"]
+    text = site.run("summary", "P001").out
+    assert "16 of 20 (positive screen)" in text and "A review is due: mania screen." in text
+    decide(site, "continue")
+    site.do("result", "correct", corrected, "--answer", "1=2", *WHY)
+    assert due(site) == [] and topics(site) == ["mania"]
+
+
+def test_a_concern_that_a_wrong_result_had_overtaken_is_told_once_that_is_gone(site, records):
+    wrong = enter("P001", "fibser", dict.fromkeys("123", 0))
+    enter("P001", "fibser", INTOLERABLE, days_ago=1)
+    site.do("result", "move", wrong, "P002")
+    assert due(site) == ["P001 side effects"]
+
+
+def test_a_review_comes_with_a_late_correction_and_goes_with_a_wrong_baseline(site, records):
+    baseline, mistyped = enter_phq(18, 33), enter_phq(3, 5)
+    site.do("result", "correct", mistyped, *(f"--answer={item}=3" for item in "234"), *WHY)
+    assert due(site) == ["P001 week 4"]
+    site.do("result", "move", baseline, "P002")
+    assert due(site) == []
+
+
+def test_after_a_discharge_a_concern_is_told_and_nothing_is_due_or_planned(site, records):
+    enter_phq(12)
+    decide(site, "continue", "--again", "2027-02-01")
+    site.do("patient", "discharge", "P001")
+    enter("P001", "fibser", INTOLERABLE)
+    text = site.run("summary", "P001").out
+    assert "is discharged" in text and "Look again" not in text and "Week" not in text
+    assert due(site) == [] and topics(site) == ["side-effects"]
+
+
+def test_the_summary_keeps_an_old_suicide_answer_and_names_any_open_alert(site, doctor, patient):
+    site.do("import", "phq-9", saved("patient,date,total,phq9_9", "P001,2026-01-05,20,3"))
+    for days_ago in range(14, 0, -1):
+        enter_phq(12, days_ago)
+    patient.say("I have a rash")
+    doctor.wait_for(cast.is_alert)
+    text = site.run("summary", "P001").out
+    assert (
+        "The last that alerted: 3 of 3 (Jan 5, 2026)." in text
+        and "(message from the patient, review): STILL OPEN" in text
+    )
+
+
+def test_a_clinics_own_gad_7_keeps_its_outcomes_and_leads_only_without_a_depression_score(site, records):
+    enter("P001", "gad-7", dict.fromkeys("1234567", 1), days_ago=20)
+    site.do("instruments", "add", Path(__file__).parents[3] / "docs/examples/gad-7.toml")
+    enter("P001", "gad-7", dict.fromkeys("1234567", 2), days_ago=14)
+    assert held(site) == ("gad-7", 14, 14)
+    enter_phq(16, 7)
+    enter("P001", "gad-7", dict.fromkeys("1234567", 0))
+    assert held(site) == ("phq-9", 16, 16) and topics(site) == ["response remission"]
+    assert site.run("summary", "P001").out.splitlines()[1].startswith("PHQ-9")

@@ -168,3 +168,25 @@ def test_treatments_are_drawn_under_the_scores_for_both_readers(site, doctor, pa
     patient.say("/progress")
     caption = patient.wait_for(lambda message: message.photo, timeout=60).text
     assert caption.startswith("PHQ-9 on") and caption.endswith("recorded it: sertraline 100 mg")
+
+
+def test_the_same_dose_goes_on_however_it_was_entered(site, records):
+    record(site, "add", "sertraline", "2026-11-02", "--dose", "50 mg")
+    for day, dose in (
+        ("2027-01-04", "100 mg"),
+        ("2026-12-01", "100mg"),
+        ("2026-12-15", "5 mg"),
+        ("2026-12-15", "100 mg"),
+    ):
+        record(site, "change", "sertraline", day, "--dose", dose)
+    assert [one[2] for one in doses(site)] == ["2026-11-02", "2026-12-01"]
+    refills = ("P002,lithium,400 mg,2026-10-01,2026-10-31,", "P002,lithium,400 mg,2026-11-01,,")
+    site.do("treatment", "import", saved(TABLE[0], *refills))
+    assert doses(site, "P002") == [("lithium", "400 mg", "2026-10-01", None)]
+
+
+def test_taking_back_an_import_keeps_and_names_what_a_clinician_has_gone_on_from(site, records):
+    site.do("treatment", "import", saved(*TABLE))
+    site.do("treatment", "change", "P001", "mirtazapine", "--dose", "30 mg")
+    assert site.do("imports", "undo", site.do("imports", "list")[0]["id"], *WHY)["patients_kept"] == ["P001"]
+    assert [one[1] for one in doses(site)] == ["15 mg", "30 mg"] and doses(site, "P002") == []

@@ -128,6 +128,7 @@ def test_unclear_text_gets_its_reason_and_examples(text, reason):
         ("daily 00:05,23:50", "23:50 and 00:05 are too close"),
         ("3x daily 09:00-10:29", "too short"),
         ("3x daily 23:30-00:30", "23:30-00:30 is too short"),
+        ("3x daily 09:00-5:00", "morning or evening"),
         ("3x daily 09:00-09:00", "close at another time"),
     ],
 )

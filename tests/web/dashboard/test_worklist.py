@@ -73,7 +73,7 @@ def test_a_decision_is_saved_once_and_closes_nothing_unseen(site, ada, phone):
     )
     enter("P001", "fibser", INTOLERABLE)
     again = form.press("Save the decision", **choice)
-    assert "new answers have come in" in again and "intolerable" in again and 'value="100 mg"' in again.html
+    assert "the record has changed" in again and "intolerable" in again and 'value="100 mg"' in again.html
     for _ in range(2):
         assert "The decision is saved" in again.press("Save the decision", **choice | {"dose": "25 mg"})
     assert len(site.do("note", "list", "P001")) == 1 and site.do("review", "due") == []
@@ -87,7 +87,16 @@ def test_a_switch_is_not_saved_until_it_says_whether_an_episode_begins(site, ada
     )
     assert "Say whether the switch begins a new episode" in form.press("Save the decision", **choice)
     site.do("treatment", "stop", "P001", "sertraline")
-    assert "no longer running" in form.press("Save, and keep", **choice)
+    assert "the record has changed" in form.press("Save, and keep", **choice)
+
+
+def test_a_decision_is_not_saved_over_a_new_alert_or_a_discharge_and_keeps_its_note(site, ada, phone):
+    form = ada.get("/patients/1/review")
+    enter_phq(12, suicide=3)
+    form = form.press("Save the decision", decision="discharge", note="Doing well")
+    assert "the record has changed" in form and site.do("note", "list", "P001") == []
+    site.do("patient", "discharge", "P001")
+    assert "Doing well" in form.press("Save the decision", decision="continue").press("Save it as a note")
 
 
 def test_treatments_are_kept_on_their_own_page_which_asks_about_a_switch(site, ada, phone):

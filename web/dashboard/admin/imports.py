@@ -23,7 +23,7 @@ def take_back(staff: Administrator, batch_id: int) -> Response:
     _ = staff.gettext
     with staff.refusable():
         kept = taking_back.take_back(staff.clinic, staff.actor, batch_id, staff.field("reason"))
-        stay = _("{count} of its patients have joined or have results, and stay: {codes}")
+        stay = _("More has been recorded of {count} of its patients since, so their part stays: {codes}")
         warning = stay.format(count=len(kept), codes=", ".join(kept[:_CODES_NAMED])) if kept else None
         return staff.redirect("/admin/imports", _("The import is taken back."), warning)
     return show(staff)

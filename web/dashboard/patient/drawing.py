@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
 
+from care.catalog import definitions
 from care.core.clock import zone_of
 from care.core.transactions import Tx
 from care.treatment import episodes
@@ -119,7 +120,7 @@ def chart(tx: Tx, patient: Patient) -> Chart:
 
     def lately(panel: Panel) -> tuple[bool, int]:
         count = sum(point.at > tx.now - _LATELY for series in panel.series for point in series.points)
-        return panel.scale.is_about_depression, count
+        return not definitions.is_beside(panel.scale), count
 
     return replace(found, panels=tuple(sorted(found.panels, key=lately, reverse=True)))
 

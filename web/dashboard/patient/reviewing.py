@@ -1,5 +1,6 @@
 """The review: the facts for a decision, the decision, and the notes that go with a record."""
 
+import hashlib
 from datetime import timedelta
 
 from fastapi import APIRouter, Response
@@ -30,6 +31,7 @@ def form(staff: SignedIn, patient_id: int) -> Response:
             **record.at_a_glance(staff, tx, patient),
             facts=visit_summary.facts(tx, patient, staff.language),
             today=today_of(patient, tx.now),
+            stamp=_stamp(tx, patient),
             weeks_offered=_WEEKS_OFFERED,
             suggestions=suggestions,
         )
@@ -91,12 +93,18 @@ def undo_note(staff: SignedIn, patient_id: int, note_id: int) -> Response:
 
 
 def _check_nothing_is_new(staff: Staff, tx: Tx, patient: Patient) -> None:
-    """A decision closes every review, so it must not close one that its maker has not seen."""
-    due = due_reviews.of_each(tx, [patient.id]).get(patient.id, [])
-    if any(str(one.id) not in staff.field("seen").split() for one in due):
+    """A decision closes every review, so it must not be made over something that its maker has not seen."""
+    if staff.field("seen") != _stamp(tx, patient):
         raise CareError(
-            staff.gettext("Nothing is saved yet: new answers have come in. Read them, then save again.")
+            staff.gettext(
+                "Nothing is saved yet: the record has changed since you opened it. Read it, then save again."
+            )
         )
+
+
+def _stamp(tx: Tx, patient: Patient) -> str:
+    due = [one.id for one in due_reviews.of_each(tx, [patient.id]).get(patient.id, [])]
+    return hashlib.sha256(repr((due, visit_summary.facts(tx, patient, "en"))).encode()).hexdigest()[:16]
 
 
 def _choice(staff: Staff, tx: Tx, patient: Patient) -> decisions.Choice:

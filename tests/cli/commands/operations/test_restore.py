@@ -171,3 +171,28 @@ def test_an_erasure_that_is_carried_over_spares_a_result_that_was_moved_back(sit
     site.do("result", "restore", own)
     site.do("patient", "erase", "P002", "--yes")
     assert restore(site, backup)["erasures"] == ["P002"] and totals(site) == [12]
+
+
+def test_a_medicine_that_was_stopped_stays_so_and_a_review_stays_due(site, doctor, patient):
+    site.do("treatment", "add", "P001", "sertraline")
+    backup = back_up(site)
+    site.do(
+        "review",
+        "decide",
+        "P001",
+        "switch",
+        "--to",
+        "bupropion",
+        "--same-episode",
+        "--note",
+        "Nausea",
+        "--by",
+        "Dr Ada",
+    )
+    cast.fill_in(site, patient, [3] * 5, "asrm")
+    assert restore(site, backup)["changed_treatments"] == ["P001"]
+    assert [(one["name"], bool(one["stop"])) for one in site.do("treatment", "list", "P001")] == [
+        ("sertraline", True),
+        ("bupropion", False),
+    ]
+    assert "Nausea. A review is due: mania screen." in site.run("summary", "P001").out
