@@ -12,8 +12,11 @@ from instruments import Catalog, Instrument, builtin_catalog, parse_definition
 
 
 def catalog(tx: Tx) -> Catalog:
-    rows = tx.all(select(Definition).order_by(Definition.id))
-    return _with_own(tuple({row.instrument: row.content for row in rows}.values()))
+    if not (tx.is_read_only and Catalog in tx.memo):
+        rows = tx.all(select(Definition).order_by(Definition.id))
+        tx.memo[Catalog] = _with_own(tuple({row.instrument: row.content for row in rows}.values()))
+    found: Catalog = tx.memo[Catalog]
+    return found
 
 
 def catalog_with(tx: Tx, instrument_id: str) -> Catalog:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import wraps
 from typing import Any, TypeVar
 
 from sqlalchemy import Select, select, update
@@ -22,6 +23,7 @@ _PUT_OFF = timedelta(minutes=1)
 log = logging.getLogger(__name__)
 
 Row = TypeVar("Row", bound=Base)
+Found = TypeVar("Found")
 
 
 @dataclass
@@ -32,6 +34,7 @@ class Tx:
     policy: Policy
     actor: str
     is_careful: bool = False
+    is_read_only: bool = False
     memo: dict[object, Any] = field(default_factory=dict)  # Of what never changes once it is stored.
 
     def add(self, row: Row) -> Row:
@@ -103,9 +106,23 @@ class Clinic:
     @contextmanager
     def read(self, actor: str = SYSTEM) -> Iterator[Tx]:
         with self.database.read() as session:
-            yield Tx(session, self.database, self.clock(), self.policy, actor)
+            yield Tx(session, self.database, self.clock(), self.policy, actor, is_read_only=True)
 
 
 def claiming(query: Select[Row], *models: type[Base]) -> Select[Row]:
     """Take only the rows that no other process is working on."""
     return query.with_for_update(of=models or None, skip_locked=True, key_share=True)
+
+
+def once_a_read(find: Callable[[Tx, Patient], list[Found]]) -> Callable[[Tx, Patient], list[Found]]:
+    """A page asks the same of one patient in several places. Where nothing can change, it is looked up once."""
+
+    @wraps(find)
+    def remembering(tx: Tx, patient: Patient) -> list[Found]:
+        if not tx.is_read_only:
+            return find(tx, patient)
+        if (key := (find, patient.id)) not in tx.memo:
+            tx.memo[key] = find(tx, patient)
+        return list(tx.memo[key])
+
+    return remembering

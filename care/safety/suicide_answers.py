@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import Text, cast, select
 
 from care.catalog import definitions
-from care.core.transactions import Tx
+from care.core.transactions import Tx, once_a_read
 from db.models import AlertKind, Assessment, Patient, Status
 from instruments import Level
 
@@ -22,6 +22,7 @@ class Answer(NamedTuple):
     level: Level | None
 
 
+@once_a_read
 def newest_first(tx: Tx, patient: Patient) -> list[Answer]:
     """The last few, and the last that held such thoughts however old it is."""
     answered = Assessment.started_at.is_not(None) | Assessment.completed_at.is_not(None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, Select, select
 
 from care.catalog import definitions, wordings
-from care.core.transactions import Tx
+from care.core.transactions import Tx, once_a_read
 from care.treatment.result_texts import band_name, span
 from db.models import Assessment, Patient, Status
 from instruments import Instrument, Item, builtin_catalog
@@ -67,6 +67,7 @@ def is_about_depression(tx: Tx) -> ColumnElement[bool]:
     return Assessment.instrument.not_in([one.id for one in beside_depression(tx)])
 
 
+@once_a_read
 def latest(tx: Tx, patient: Patient) -> list[Finding]:
     """Also of a built-in instrument whose place the clinic's own has taken since."""
     beside = beside_depression(tx)

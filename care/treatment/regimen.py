@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 
 from care.core import names
-from care.core.transactions import Tx
+from care.core.transactions import Tx, once_a_read
 from db.models import Move, Patient, Treatment, TreatmentEntry
 
 _DOSES_SHOWN = 3
@@ -92,6 +92,7 @@ def recorded(tx: Tx, patient: Patient) -> list[Treatment]:
     return tx.all(select(Treatment).filter_by(patient_id=patient.id).order_by(Treatment.id))
 
 
+@once_a_read
 def of(tx: Tx, patient: Patient) -> list[Span]:
     return of_each(tx, [patient.id]).get(patient.id, [])
 

@@ -116,6 +116,7 @@ async def run(
 def _freeze_what_is_loaded() -> None:
     """It stays, so no collection need pause a tap to look through it."""
     gc.freeze()
+    gc.set_threshold(20_000)  # A page makes many short-lived objects, and collecting them often stalls it.
 
 
 def _senders(settings: Settings, clinic: Clinic) -> dict[str, Sender]:

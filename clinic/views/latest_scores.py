@@ -5,7 +5,7 @@ from dataclasses import replace
 from sqlalchemy import select
 
 from care.catalog import definitions
-from care.core.transactions import Tx
+from care.core.transactions import Tx, once_a_read
 from care.treatment import findings, readings
 from care.treatment.readings import Reading
 from db.models import Assessment, Course, Patient, Status
@@ -15,6 +15,7 @@ _FORMS_SHOWN = 3
 _RESULTS_SEARCHED = 60
 
 
+@once_a_read
 def of_each_form(tx: Tx, patient: Patient) -> list[Assessment]:
     judged = select(Assessment).where(Assessment.patient_id == patient.id, Assessment.episode_id.is_not(None))
     latest: dict[tuple[str, str], Assessment] = {}

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from care.catalog import definitions, wordings
 from care.core.transactions import Tx
@@ -17,6 +17,12 @@ from locales.phrases import clinician as say
 ASKING_FOR_A_CALL = (Cause.CALL, Cause.NEED_HELP)
 
 _EARLIER_ANSWERS = _WORK_SHOWN = 4
+_WORK = (
+    select(AlertEvent)
+    .where(AlertEvent.alert_id.in_(bindparam("alerts", expanding=True)), AlertEvent.kind.in_(say.WORK))
+    .order_by(AlertEvent.id.desc())
+    .limit(_WORK_SHOWN)
+)
 
 
 class Entry(NamedTuple):
@@ -104,10 +110,7 @@ def background(
 
 def work_so_far(tx: Tx, causes: Collection[AlertEvent], language: str) -> list[Entry]:
     """The newest notes and replies, with those of earlier attempts, for whoever takes over."""
-    done = select(AlertEvent).where(
-        AlertEvent.alert_id.in_({event.alert_id for event in causes}), AlertEvent.kind.in_(say.WORK)
-    )
-    newest = tx.all(done.order_by(AlertEvent.id.desc()).limit(_WORK_SHOWN))
+    newest = tx.all(_WORK, alerts=list({event.alert_id for event in causes}))
     return [
         Entry(one.at, say.WORK[one.kind](language, name=one.actor), _work_words(one, language))
         for one in reversed(newest)
