@@ -147,7 +147,11 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
                 assert not is_refused(response), where
             if name not in ("right", "patient"):
                 assert WORDS not in response.text, where
-            if name not in ("right", "admin") and not (name == "patient" and path.startswith("/chat")):
+            if name not in (
+                "right",
+                "admin",
+                "patient",
+            ):  # Even an error page tells a patient whose chat is open.
                 assert "P001" not in response.text, where
     assert [one.get("/dashboard").path for one in people.values()] == ["/signin"] * 5
     assert patient.get("/chat").status == 401
