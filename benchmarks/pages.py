@@ -21,7 +21,7 @@ from benchmarks.population import populate
 from benchmarks.report import print_table
 from care.core import tokens
 from care.safety.alerts import raising
-from cli.wiring import LOCAL_ADDRESS
+from clinic.operations.configuration import LOCAL_ADDRESS
 from clinic.people import clinicians
 from db.models import (
     Alert,

@@ -2,34 +2,35 @@
 
 import getpass
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from bot.telegram import bot_identity
 from care.catalog import added_languages
 from care.core import audit
 from care.core.clock import Clock, system_clock
-from care.core.policy import Policy
 from care.core.transactions import Clinic, Tx
 from cli.settings import Settings, load_settings
 from cli.terminal.output import warn
+from clinic.operations.configuration import Configuration
 from db.database import Database
+from db.embedded import FILE_NAME
+from db.errors import StorageError
 from db.models import Patient
-
-LOCAL_ADDRESS = "local-address"
 
 clock: Clock = system_clock  # The one clock, which tests replace.
 
 
-def open_database(settings: Settings) -> Database:
+def open_database(settings: Settings, create: bool = True) -> Database:
     if settings.database_url:
         from db.postgres import open_postgres
 
-        return open_postgres(settings.database_url.get_secret_value())
-    from db.embedded import open_embedded
+        return open_postgres(settings.database_url.get_secret_value(), create=create)
+    from db import embedded
 
-    return open_embedded(settings.home, settings.key_file, _announce_key)
+    if not create:
+        embedded.existing(settings.home)
+    return embedded.open_embedded(settings.home, settings.key_file, _announce_key)
 
 
 @contextmanager
@@ -46,8 +47,16 @@ def clinic_on(database: Database, settings: Settings) -> Clinic:
     clinic = Clinic(database, clock=clock)
     with clinic.read() as tx:
         added_languages.refresh(tx)
-        local_url = tx.option(LOCAL_ADDRESS).get("url", Policy().public_url)
-    return replace(clinic, policy=settings.policy(local_url))
+    Configuration(settings).refresh(clinic)
+    return clinic
+
+
+def configuration() -> Configuration:
+    """With the dashboard's settings, where there is a clinic to read them from. It makes none."""
+    found = Configuration(given := load_settings())
+    with suppress(StorageError), closing(open_database(given, create=False)) as database:
+        found.refresh(Clinic(database))
+    return found
 
 
 @contextmanager
@@ -60,6 +69,15 @@ def transaction() -> Iterator[Tx]:
 @contextmanager
 def reading() -> Iterator[Tx]:
     with open_clinic() as clinic, clinic.read(operator()) as tx:
+        yield tx
+
+
+@contextmanager
+def reading_if_there() -> Iterator[Tx | None]:
+    """None where there is no database yet: a question must not make one, with a key to look after."""
+    settings = load_settings()
+    is_there = settings.database_url or (settings.home / FILE_NAME).is_file()
+    with reading() if is_there else nullcontext() as tx:
         yield tx
 
 
@@ -83,12 +101,11 @@ def operator() -> str:
 
 
 def bot_username(clinic: Clinic) -> str | None:
-    settings = load_settings()
-    if not settings.token or not settings.bot_id:
-        return None
     with clinic.read() as tx:
-        if known := bot_identity.username(tx, settings.bot_id):
+        if (known := bot_identity.username(tx)) or not tx.policy.bot_id:
             return known
+    if not ((settings := configuration().current).token and settings.bot_id):
+        return None
     from bot.telegram.client import fetch_username
 
     if (name := fetch_username(settings.token, settings.telegram_api)) is None:

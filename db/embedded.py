@@ -14,6 +14,7 @@ from db.database import READ_ONLY, Database
 from db.errors import StorageError
 
 FILE_NAME = "moodline.db"
+LOW_SPACE_BYTES = 200_000_000
 _LOCK_WAIT_SECONDS = 60
 _PRAGMAS = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON")
 

@@ -20,12 +20,16 @@ _loading = threading.Event()
 
 
 async def send(policy: Policy, parcel: Parcel) -> Report:
-    if (url := addresses.apprise_url(policy, parcel.address)) is None:
-        return Report(f"the clinic has no {addresses.kind(parcel.address)} service")
+    return await send_to(policy, parcel.address, Message.from_payload(parcel.payload))
+
+
+async def send_to(policy: Policy, address: str, message: Message) -> Report:
+    if (url := addresses.apprise_url(policy, address)) is None:
+        return Report(f"the clinic has no {addresses.kind(address)} service")
     # A thread for each, so that a mail server that hangs holds up no other destination, nor the shutdown.
     outcome: Future[Report] = Future()
     outcome.set_running_or_notify_cancel()
-    threading.Thread(target=lambda: outcome.set_result(_notify(url, parcel)), daemon=True).start()
+    threading.Thread(target=lambda: outcome.set_result(_notify(url, address, message)), daemon=True).start()
     try:
         return await asyncio.wait_for(asyncio.wrap_future(outcome), GIVE_UP_SECONDS)
     except TimeoutError:
@@ -40,16 +44,16 @@ def load_if_needed(tx: Tx, _: int) -> int:
     return 0
 
 
-def _notify(url: str, parcel: Parcel) -> Report:
+def _notify(url: str, address: str, message: Message) -> Report:
     try:
         import apprise
 
         # Given as text, an address would be split at its commas, which it was not when it was checked.
-        plugin = addresses.service_for(url, parcel.address)
+        plugin = addresses.service_for(url, address)
         service = apprise.Apprise(asset=plugin and plugin.asset)
         if plugin is None or not service.add(plugin):
             return Report("the address is not understood", is_permanent=True, is_address_dead=True)
-        body, title = _body_and_title(Message.from_payload(parcel.payload), plugin, parcel.address)
+        body, title = _body_and_title(message, plugin, address)
         was_sent = service.notify(body, title, body_format=apprise.NotifyFormat.TEXT)
     except addresses.Misdirected as error:
         return Report(str(error), is_permanent=True, is_address_dead=True)

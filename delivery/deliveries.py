@@ -277,6 +277,8 @@ def _note_lost_prompt(tx: Tx, delivery: Delivery) -> None:
     patient = tx.get(Patient, delivery.patient_id)
     if delivery.assessment_id and patient and delivery.address in (patient.address, patient.notify_url):
         reachability.prompt_failed(tx, patient, str(delivery.error))
+    elif patient and delivery.priority == Priority.PROMPT and delivery.done_at:  # It was their invitation.
+        patient.invitation_sent_at = None
 
 
 def _fail_alerts_behind(tx: Tx, stuck: Delivery, report: Report) -> None:

@@ -17,6 +17,7 @@ SECOND_POLLER = "mark:second-poller"
 STALLED_AFTER = timedelta(seconds=60)
 SILENT_AFTER = timedelta(seconds=15)  # Longer than a lease: a large import holds up a healthy server too.
 BULK_STALLED_AFTER = timedelta(minutes=15)
+_STILL_NEWS = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def figures(tx: Tx) -> Figures:
     )
 
 
-def problems(clinic: Clinic, uses_telegram: bool) -> list[str]:
+def problems(clinic: Clinic) -> list[str]:
     try:
         with clinic.read() as tx:
             now, prompts_are_stuck = figures(tx), _prompts_are_stuck(tx)
@@ -79,7 +80,8 @@ def problems(clinic: Clinic, uses_telegram: bool) -> list[str]:
 
     checks = {
         "no server has written to the database lately": is_silent,
-        "nothing is being fetched from Telegram": uses_telegram and is_stale(now.seconds_since_intake),
+        "nothing is being fetched from Telegram": bool(clinic.policy.bot_id)
+        and is_stale(now.seconds_since_intake),
         "the scheduler has stalled": is_stale(now.seconds_since_scheduler),
         "incoming messages are not being handled": is_stale(now.oldest_update_seconds),
         "alerts or replies are not being delivered": is_stale(now.oldest_pressing_delivery_seconds),
@@ -87,6 +89,12 @@ def problems(clinic: Clinic, uses_telegram: bool) -> list[str]:
         "prompts are not being delivered": prompts_are_stuck,
     }
     return [problem for problem, is_so in checks.items() if is_so]
+
+
+def has_rival(tx: Tx) -> bool:
+    """Another program has lately polled with the bot's token."""
+    seen_at = leases.last_held(tx, SECOND_POLLER)
+    return seen_at is not None and tx.now - seen_at < _STILL_NEWS
 
 
 def _undeliverable(tx: Tx) -> list[ColumnElement[bool]]:

@@ -1,69 +1,104 @@
 """Enrolling many patients from a table: all of them, or none."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cache, partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
 from care.core import audit, batches, names
-from care.core.errors import CareError
+from care.core.errors import CareError, remark
 from care.core.transactions import Clinic, Tx
+from care.messaging import addresses
+from care.safety import crisis
 from care.treatment import sittings
-from clinic.people import clinicians, invitations, patients
+from clinic.people import clinicians, invitations, patients, personal
 from clinic.people.invitations import Invitation
 from db.models import BatchKind, Clinician, Patient
 from exchange.errors import ExchangeError
-from exchange.tables import Row, open_table, unguard_formula
+from exchange.records.dates import DateOrder, DateReader
+from exchange.tables import Row, Source, open_table, unguard_formula
 from instruments import InstrumentError
 from locales.errors import LocaleError
+from locales.places import parse_country
 from scheduler import prompts, protocols
 
 MAX_ROWS = 200_000
 _FAULTS_NAMED = 10
 _COLUMNS = {
-    "code": ("code", "patient code", "patient", "patient id"),
-    "clinician": ("clinician",),
+    "code": ("code", "patient code", "patient", "patient id", "mrn", "record number"),
+    "clinician": ("clinician", "doctor"),
     "language": ("language", "lang"),
     "timezone": ("timezone", "zone", "tz"),
     "country": ("country",),
     "phone": ("phone", "phone number", "telephone"),
     "protocol": ("protocol",),
     "notify": ("notify",),
+    "email": ("email", "email address", "mail"),
+    "mobile": ("mobile", "mobile number", "mobile phone", "cell", "cell phone", "sms"),
+}
+_PERSONAL = {
+    "name": ("name", "full name", "patient name"),
+    "first name": ("first name", "given name", "forename"),
+    "last name": ("last name", "family name", "surname"),
+    "born": ("birth date", "date of birth", "dob", "born", "birthday"),
+    "guardian": ("guardian consent", "consenting guardian"),
 }
 _FAULTS = (CareError, LocaleError, InstrumentError)
 _REQUIRED = ("code", "clinician")
 _EMPTY = ("na", "n/a", "#n/a", "nan", "null", "-")
+_REFUSED = ("no", "n", "false", "0", "none", "pending")
+
+
+class Reading(NamedTuple):
+    """What the user says about the file."""
+
+    encoding: str | None = None
+    sheet: str | None = None
+    with_names: bool = False
+    date_order: DateOrder | None = None
+    clinician: str = ""  # These two are for rows that name none.
+    protocol: str = ""
+
+
+_PLAINLY = Reading()
 
 
 @dataclass(frozen=True)
 class Roster:
     name: str
     rows: list[tuple[int, dict[str, str]]]
+    read_columns: dict[str, str]  # By header, what each is taken for.
     ignored_columns: list[str]
     notes: list[str]
+    date_order: DateOrder | None
 
 
-class _Newcomer(NamedTuple):
+class Newcomer(NamedTuple):
     line: int
     columns: dict[str, Any]
     protocol: protocols.Protocol | None
 
 
-def read(path: Path, encoding: str | None = None, sheet: str | None = None) -> Roster:
-    usual = [name for spellings in _COLUMNS.values() for name in spellings]
-    with open_table(path, expect=usual, encoding=encoding, sheet=sheet) as table:
-        found = {
-            name: index
-            for name, spellings in _COLUMNS.items()
-            if (index := table.column(*spellings)) is not None
-        }
-        if missing := [name for name in _REQUIRED if name not in found]:
+@dataclass
+class Checked:
+    newcomers: list[Newcomer] = field(default_factory=list)
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read(path: Source, reading: Reading = _PLAINLY) -> Roster:
+    wanted = _COLUMNS | (_PERSONAL if reading.with_names else {})
+    usual = [name for spellings in wanted.values() for name in spellings]
+    with open_table(path, expect=usual, encoding=reading.encoding, sheet=reading.sheet) as table:
+        found = {name: index for name, names in wanted.items() if (index := table.column(*names)) is not None}
+        needed = [name for name in _REQUIRED if not getattr(reading, name, None)]
+        if missing := [name for name in needed if name not in found]:
             raise ExchangeError(
                 f"{path.name} has no column {' or '.join(missing)}. Its first row should name the columns: "
-                f"{', '.join(_COLUMNS)}. Only {' and '.join(_REQUIRED)} are needed."
+                f"{', '.join(_COLUMNS)}. Only {' and '.join(needed)} {'are' if needed[1:] else 'is'} needed."
             )
         rows = []
         for row in table:
@@ -72,7 +107,9 @@ def read(path: Path, encoding: str | None = None, sheet: str | None = None) -> R
                     f"Line {row.line} of {path.name} has more cells than there are headers, so its values may "
                     "have shifted. Put quotes around any value that holds a comma."
                 )
-            rows.append((row.line, _cells(row, found)))
+            cells = _cells(row, found)
+            usually = {name: cells.get(name) or getattr(reading, name) for name in ("clinician", "protocol")}
+            rows.append((row.line, cells | usually))
             if len(rows) > MAX_ROWS:
                 raise ExchangeError(
                     f"{path.name} has over {MAX_ROWS:,} patients. Split it into smaller files."
@@ -82,7 +119,8 @@ def read(path: Path, encoding: str | None = None, sheet: str | None = None) -> R
         ]
     if not rows:
         raise ExchangeError(f"{path.name} has no patients under its header. Add a row for each.")
-    return Roster(path.name, rows, ignored, table.notes)
+    taken_for = {table.headers[index]: name for name, index in found.items()}
+    return Roster(path.name, rows, taken_for, ignored, table.notes, reading.date_order)
 
 
 def _cells(row: Row, columns: dict[str, int]) -> dict[str, str]:
@@ -93,13 +131,17 @@ def _cells(row: Row, columns: dict[str, int]) -> dict[str, str]:
 
 
 def enrol(clinic: Clinic, actor: str, roster: Roster) -> tuple[list[tuple[str, Invitation]], list[str]]:
-    """Returns each code with its invitation, and any warnings."""
+    """Returns each code with its invitation, and any warnings. A child gets none until a guardian has consented."""
     with clinic.read(actor) as tx:
-        newcomers = _check(tx, roster)
+        checked = check(tx, roster, _FAULTS_NAMED)
+    if checked.faults:
+        more = ["The lines after that were not checked."] if len(checked.faults) == _FAULTS_NAMED else []
+        raise _refusal(roster, [*(f"line {line}: {fault}" for line, fault in checked.faults), *more])
+    newcomers = checked.newcomers
     enrolled: list[tuple[str, Invitation]] = []
-    warnings = list(roster.notes)
+    warnings = [*roster.notes, *checked.notes]
 
-    def write(tx: Tx, some: Sequence[_Newcomer]) -> None:
+    def write(tx: Tx, some: Sequence[Newcomer]) -> None:
         keys = [one.columns["code_key"] for one in some]
         if rival := tx.first(select(Patient).where(Patient.code_key.in_(keys))):  # Added since the check.
             raise _refusal(
@@ -114,7 +156,8 @@ def enrol(clinic: Clinic, actor: str, roster: Roster) -> tuple[list[tuple[str, I
                 warnings.extend(protocols.apply(tx, patient, newcomer.protocol) if newcomer.protocol else ())
             except _FAULTS as error:
                 raise _refusal(roster, [f"line {newcomer.line}: {error}"]) from None
-        enrolled.extend((patient.code, invitations.first_for_patient(tx, patient)) for patient in added)
+        of_age = (patient for patient in added if not personal.lacks_guardian(tx, patient))
+        enrolled.extend((patient.code, invitations.first_for_patient(tx, patient)) for patient in of_age)
 
     with batches.staging(clinic, actor, BatchKind.ROSTER) as batch_id:
         batches.stage(clinic, actor, batch_id, newcomers, write)
@@ -126,19 +169,22 @@ def enrol(clinic: Clinic, actor: str, roster: Roster) -> tuple[list[tuple[str, I
     return enrolled, warnings
 
 
-def _check(tx: Tx, roster: Roster) -> list[_Newcomer]:
+def check(tx: Tx, roster: Roster, most_faults: int) -> Checked:
+    """It stores nothing."""
     clinician_named = cache(partial(clinicians.find, tx))
     taken = dict(tx.session.execute(select(Patient.code_key, Patient.code)).all())
 
     @cache
     def protocol_named(name: str, language: str | None) -> protocols.Protocol:
-        protocol = protocols.named(tx.policy, name)
+        protocol = protocols.named(tx, name)
         for part in protocol.parts:
             asked = sittings.named(tx, part.instrument, part.recall)
             prompts.check_askable(tx, Patient(code="CODE", language=language), asked)
         return protocol
 
-    newcomers, faults = [], []
+    births = (cells.get("born", "") for _, cells in roster.rows)
+    dates = DateReader(births, tx.now.date(), roster.date_order, tx.now.year - personal.OLDEST)
+    found, unserved = Checked(), Counter[str]()
     first_lines: dict[str, int] = {}
     for line, cells in roster.rows:
         try:
@@ -149,19 +195,66 @@ def _check(tx: Tx, roster: Roster) -> list[_Newcomer]:
                 raise CareError("The clinician is empty.")
             if key in taken:
                 raise patients.taken(taken[key])
-            columns = patients.columns_of_new(tx, cells["code"], clinician_named(cells["clinician"]), cells)
+            details = cells | _personal(cells, dates) | _reached_at(tx, cells, unserved)
+            columns = patients.columns_of_new(tx, cells["code"], clinician_named(cells["clinician"]), details)
             protocol = (
-                protocol_named(cells["protocol"], columns.get("language")) if cells.get("protocol") else None
+                protocol_named(cells["protocol"], columns.get("language")) if cells["protocol"] else None
             )
-            newcomers.append(_Newcomer(line, columns, protocol))
+            found.newcomers.append(Newcomer(line, columns, protocol))
         except _FAULTS as error:
-            faults.append(f"line {line}: {error}")
-            if len(faults) == _FAULTS_NAMED:
-                faults.append("The lines after that were not checked.")
+            found.faults.append((line, str(error)))
+            if len(found.faults) == most_faults:
                 break
-    if faults:
-        raise _refusal(roster, faults)
-    return newcomers
+    found.notes = [*filter(None, [dates.note]), *_notes(tx, found.newcomers, unserved)]
+    return found
+
+
+def _personal(cells: dict[str, str], dates: DateReader) -> dict[str, str]:
+    try:
+        born = f"{dates.read(cells['born']):%Y-%m-%d}" if cells.get("born") else ""
+    except ValueError:
+        raise CareError("That is not a birth date. Write it like 1990-01-31.") from None
+    first, whole, last = (cells.get(part, "") for part in ("first name", "name", "last name"))
+    name = " ".join(filter(None, ["" if first in whole else first, whole, "" if last in whole else last]))
+    guardian = cells.get("guardian", "")
+    return {
+        "name": name,
+        "born": born,
+        "guardian": "" if guardian.lower() in _REFUSED else guardian,
+    }
+
+
+def _reached_at(tx: Tx, cells: dict[str, str], unserved: Counter[str]) -> dict[str, str]:
+    """An address for which the clinic has no service is passed over. A mobile number also serves for calling."""
+    mobile = cells.get("mobile", "")
+    found = {"phone": cells.get("phone") or mobile}
+    if cells.get("notify"):
+        return found
+    given = {"e-mail": cells.get("email"), "SMS": mobile}
+    if (email := cells.get("email")) and tx.policy.email_url:
+        return found | {"notify": addresses.plain(email, "e-mail", "notify")}
+    if mobile and tx.policy.sms_url:
+        country = parse_country(cells["country"]) if cells.get("country") else crisis.clinic_country(tx)
+        return found | {"notify": addresses.plain(addresses.international(mobile, country), "SMS", "notify")}
+    unserved.update([kind for kind, text in given.items() if text][:1])
+    return found
+
+
+def _notes(tx: Tx, newcomers: list[Newcomer], unserved: Counter[str]) -> Iterator[str]:
+    for kind, count in unserved.items():
+        yield remark(f"The clinic has no {kind} service yet, so these patients get no address: {count:,}.")
+    shared = Counter(one.columns.get("notify_url") for one in newcomers)
+    if lines := [
+        str(one.line) for one in newcomers if (url := one.columns.get("notify_url")) and shared[url] > 1
+    ]:
+        yield remark(f"These lines share an address, whose reader gets each one's links: {_some(lines)}.")
+    minors = (one.columns for one in newcomers if personal.is_minor(tx, one.columns["born_on"]))
+    if codes := [one["code"] for one in minors if not one["guardian"]]:
+        yield remark(f"These get no invitation until a guardian's consent is recorded: {_some(codes)}.")
+
+
+def _some(found: list[str]) -> str:
+    return ", ".join(found[:_FAULTS_NAMED]) + ("…" if found[_FAULTS_NAMED:] else "")
 
 
 def _refusal(roster: Roster, faults: list[str]) -> ExchangeError:

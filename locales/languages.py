@@ -28,6 +28,11 @@ def english_name(language: str) -> str:
     return babel_locale(language).english_name or language
 
 
+def name_in(language: str, readers: str) -> str:
+    name = babel_locale(language).get_display_name(babel_locale(readers)) or language
+    return name[0].upper() + name[1:]
+
+
 def match_language(tag: str | None) -> str | None:
     """The language for a tag such as `pt-br`, `zh-hans` or `es_MX`, or None."""
     wanted = (tag or "").strip().replace("_", "-").casefold()

@@ -1,5 +1,6 @@
 """What there is to translate, and whether a catalog does it."""
 
+import gettext
 import io
 import re
 from collections.abc import Iterable
@@ -56,6 +57,14 @@ def template(language: str, sources: Iterable[Phrase], known: Messages, heading:
         else:
             catalog.add(phrase.text, forms[0] if forms else "", auto_comments=notes)
     return po_text(catalog, heading)
+
+
+def plural_examples(language: str) -> list[int]:
+    """A count for each of the language's forms."""
+    catalog = Catalog(babel_locale(language))
+    index = gettext.c2py(catalog.plural_expr)
+    counts = (*range(1, 200), 0)
+    return [next((n for n in counts if index(n) == form), 0) for form in range(catalog.num_plurals)]
 
 
 def po_text(catalog: Catalog, heading: str) -> str:

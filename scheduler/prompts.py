@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import contains_eager
 
 from care.catalog import definitions, questions, wordings
-from care.core import audit, tokens
-from care.core.errors import CareError
+from care.core import audit, profile, tokens
+from care.core.errors import CareError, remark
 from care.core.transactions import Tx, claiming
 from care.messaging import outbox
 from care.messaging.messages import Action, Button, Message, button, column, paragraphs
@@ -46,7 +47,7 @@ def check_fitting(tx: Tx, patient: Patient, asked: Sequence[Instrument], is_now:
     fitting = sittings.fitting(tx, patient, asked)
     if not (left_out := " and ".join(one.name for one in asked if one not in fitting)):
         return None
-    reason = (
+    reason = remark(
         f"{patient.code} has no medicine on record, and the {left_out} questions are asked only of someone on one. "
         f"To record it: moodline treatment add {patient.code} NAME"
     )
@@ -69,7 +70,7 @@ def _check_one(tx: Tx, patient: Patient, instrument: Instrument) -> str | None:
         )
     shown_in = wordings.require(tx, instrument, patient.language).language
     if patient.language and shown_in != patient.language:
-        return (
+        return remark(
             f"The {instrument.name} has no wording in {english_name(patient.language)}, so {patient.code} will see "
             f"it wholly in {english_name(shown_in)}. You can load one with moodline wording load."
         )
@@ -96,13 +97,18 @@ def send(
     audit.record(tx, "send", patient, "+".join(one.id for one in asked))
     if not is_reachable(patient):
         if not has_joined:
-            reason = "is disconnected" if patient.blocked_at else "has not joined yet"
+            reason = (
+                remark(f"{patient.code} is disconnected.")
+                if patient.blocked_at
+                else remark(f"{patient.code} has not joined yet.")
+            )
+        elif reachability.is_blocked(patient):
+            reason = remark(f"{patient.code} has blocked the bot.")
         else:
-            reason = "has blocked the bot" if reachability.is_blocked(patient) else "is paused"
-        return (
-            assessment,
-            f"{patient.code} {reason}. The prompt waits for up to {wait.days} days. {warning or ''}".strip(),
-        )
+            reason = remark(f"{patient.code} is paused.")
+        return assessment, remark(
+            f"{reason} The prompt waits for up to {wait.days} days. {warning or ''}"
+        ).strip()
     if not is_begun:  # An older prompt may have only minutes left.
         assessment.expires_at = max(assessment.expires_at or tx.now, tx.now + timing.SITTING)
     _prompt(tx, assessment, Priority.PROMPT, send_by=None)
@@ -332,6 +338,8 @@ def _deliver(
 ) -> None:
     patient, closes = assessment.patient, assessment.expires_at or tx.now
     send_by = min(send_by or closes, closes)  # After downtime, the outbox may run before the expiry does.
+    if (clinic := profile.of(tx)).name and clinic.is_named_in_prompts:
+        message = replace(message, text=f"{clinic.name}: {message.text}")
     outbox.to_patient(tx, patient, message, priority, assessment.id, send_by)
     if patient.channel != Channel.WEB:
         return

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import select
 
 from care.core import audit
-from care.core.errors import CareError, unknown
+from care.core.errors import CareError, remark, unknown
 from care.core.transactions import Tx
 from care.treatment import assessments, sittings
 from db.models import Patient, Recall, Schedule, Status
@@ -130,7 +130,7 @@ def language_warnings(tx: Tx, patient: Patient) -> list[str]:
         return []
     scheduled = dict.fromkeys(name for one in of(tx, patient) for name in sittings.ids_in(name_of(one)))
     warnings = (prompts.check_askable(tx, patient, sittings.named(tx, name)) for name in scheduled)
-    return [warning for warning in warnings if warning]
+    return list(filter(None, warnings))
 
 
 def name_of(schedule: Schedule) -> str:
@@ -185,7 +185,7 @@ def checked_recall(recall: str) -> str:
 def _recall_warning(instrument: Instrument, recall: str) -> str | None:
     if recall == Recall.STANDARD or (instrument.recall_days or 0) <= 7:
         return None
-    return (
+    return remark(
         f"The {instrument.name}'s options are written for {instrument.recall_days} days and are not reworded, "
         f"so they read oddly with the recall {recall}. The VQIDS-SR5 suits it better."
     )

@@ -1,6 +1,7 @@
 """Whose chat this is, and what happens when the reader says that it is not theirs."""
 
 from bot.conversation.chat import Chat
+from care.core import profile
 from care.core.transactions import Tx
 from care.messaging.messages import Action, Button, button, lines, paragraphs
 from care.safety import crisis
@@ -12,7 +13,9 @@ _SURE, _MISTAKE = "yes", "no"
 
 
 def lines_for(tx: Tx, patient: Patient, language: str) -> str:
-    contact = crisis.clinic_contact(tx)
+    name, contact = profile.of(tx).name, crisis.clinic_contact(tx)
+    if name and name.casefold() not in (contact or "").casefold():
+        contact = f"{name}, {contact}" if contact else name
     return lines(
         contact and say.CLINIC_CONTACT(language, contact=contact), connections.whose(patient, language)
     )

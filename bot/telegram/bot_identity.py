@@ -3,8 +3,8 @@
 from care.core.transactions import Tx
 
 
-def username(tx: Tx, bot_id: int | None) -> str | None:
-    known = tx.option("bot")
+def username(tx: Tx) -> str | None:
+    known, bot_id = tx.option("bot"), tx.policy.bot_id
     return known["username"] if bot_id and known.get("id") == bot_id else None
 
 

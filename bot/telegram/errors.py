@@ -19,5 +19,5 @@ SECOND_POLLER = (
 )
 BAD_TOKEN = (
     "Telegram does not accept the bot's token. Copy it again from @BotFather (/mybots, then API Token) "
-    "into MOODLINE_TELEGRAM_TOKEN."
+    "into Clinic, Settings (MOODLINE_TELEGRAM_TOKEN)."
 )

@@ -132,7 +132,7 @@ def is_failing(webhook: WebhookInfo) -> bool:
 
 def _explain(error: TelegramError) -> str:
     if isinstance(error, InvalidToken):
-        return f"{BAD_TOKEN} Then restart."
+        return BAD_TOKEN
     if isinstance(error, Conflict):
         return WEBHOOK_IN_THE_WAY if "webhook" in error.message.lower() else SECOND_POLLER
     if isinstance(error, BadRequest) and "webhook" in error.message.lower():

@@ -53,10 +53,6 @@ async def send(bot: Bot, clinic: Clinic, parcel: Parcel) -> Report:
     return Report()
 
 
-async def without_token(_: Parcel) -> Report:
-    return Report("MOODLINE_TELEGRAM_TOKEN is not set")
-
-
 async def _send(bot: Bot, clinic: Clinic, chat_id: int, message: Message) -> None:
     keyboard = _keyboard(message)
     if message.chart and (picture := await asyncio.to_thread(_draw, clinic, message)):

@@ -2,6 +2,7 @@
 
 import hmac
 import json
+from collections.abc import Callable
 
 from fastapi import APIRouter, Request, Response
 
@@ -12,11 +13,14 @@ from db.errors import StorageUnavailable
 MAX_BYTES = 1_000_000
 
 
-def router(intake: Intake, secret: str) -> APIRouter:
+def router(receiver: Callable[[], tuple[Intake, str] | None]) -> APIRouter:
     routes = APIRouter()
 
     @routes.post(WEBHOOK_PATH)
     async def receive(request: Request) -> Response:
+        if (receiving := receiver()) is None:
+            return Response(status_code=503)  # Telegram tries again.
+        intake, secret = receiving
         given = request.headers.get("X-Telegram-Bot-Api-Secret-Token", "")
         if not hmac.compare_digest(given.encode(), secret.encode()):
             return Response(status_code=403)

@@ -16,6 +16,7 @@ from locales.languages import english_name
 from locales.phrase import Phrase
 
 PREFIX = "catalog:"
+_DRAFT = "draft-catalog:"
 
 Forms = Mapping[str, tuple[str, ...]]
 Sources = Mapping[str, Sequence[Phrase]]
@@ -72,9 +73,34 @@ def add(tx: Tx, language: str, given: Mapping[str, Forms], known: Sources) -> di
     return {domain: changed[domain] for domain in given}
 
 
+def amend(tx: Tx, language: str, given: Mapping[str, Forms], known: Sources) -> bool:
+    """As `add`, a few texts at a time. They wait in a draft until all that patients read is there: then True."""
+    waiting = {domain: draft(tx, language, domain) | dict(given.get(domain, {})) for domain in known}
+    waiting = {domain: forms for domain, forms in waiting.items() if forms}
+    spoken = catalog.messages(language, "patient").forms | waiting.get("patient", {})
+    if language == catalog.SOURCE_LANGUAGE or all(phrase.text in spoken for phrase in known["patient"]):
+        add(tx, language, waiting, known)
+        tx.session.execute(delete(Option).where(Option.key == _DRAFT + language))
+        return True
+    for domain, forms in given.items():
+        _check(language, domain, [phrase for phrase in known[domain] if phrase.text in forms], forms)
+    tx.set_option(_DRAFT + language, waiting)
+    audit.record(tx, "draft language", detail=f"{language}: {', '.join(given)}")
+    return False
+
+
+def draft(tx: Tx, language: str, domain: str) -> dict[str, tuple[str, ...]]:
+    return {text: tuple(forms) for text, forms in tx.option(_DRAFT + language).get(domain, {}).items()}
+
+
+def drafted(tx: Tx) -> list[str]:
+    keys = tx.session.scalars(select(Option.key).where(Option.key.startswith(_DRAFT)))
+    return [key.removeprefix(_DRAFT) for key in keys]
+
+
 def remove(tx: Tx, language: str) -> None:
     """A shipped language goes back to how it shipped. Any other goes altogether."""
-    if not tx.option(PREFIX + language):
+    if not tx.option(PREFIX + language) and language not in drafted(tx):
         raise CareError(
             f"Your clinic has added nothing in {english_name(language)}. See moodline language list."
         )
@@ -85,9 +111,9 @@ def remove(tx: Tx, language: str) -> None:
     if readers and not is_shipped(language):
         raise CareError(
             f"{english_name(language)} is the language of {readers} of your patients and clinicians. "
-            "Give them another first, with moodline patient edit or clinician edit."
+            "Give them another first (moodline patient edit, clinician edit)."
         )
-    tx.session.execute(delete(Option).where(Option.key == PREFIX + language))
+    tx.session.execute(delete(Option).where(Option.key.in_([PREFIX + language, _DRAFT + language])))
     audit.record(tx, "remove language", detail=language)
 
 

@@ -1,6 +1,7 @@
 """The instruments that this clinic has: the built-in ones and its own."""
 
 from functools import lru_cache
+from itertools import count
 
 from sqlalchemy import select
 
@@ -70,6 +71,17 @@ def add(tx: Tx, content: str, source: str) -> Instrument:
             f"Give {source} a new version."
         )
     return added
+
+
+def content_of(tx: Tx, own: Instrument) -> str | None:
+    """None for one that is built in."""
+    stored = _stored(tx, own.id, own.version)
+    return stored.content if stored else None
+
+
+def next_version(tx: Tx, instrument_id: str) -> str:
+    taken = set(tx.session.scalars(select(Definition.version).filter_by(instrument=instrument_id)))
+    return next(str(number) for number in count(len(taken) + 1) if str(number) not in taken)
 
 
 def _stored(tx: Tx, instrument_id: str, version: str) -> Definition | None:

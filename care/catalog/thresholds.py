@@ -1,7 +1,8 @@
 """An instrument's outcome thresholds: the published ones, with the clinic's changes from the moment of each."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import datetime
+from types import SimpleNamespace
 from typing import Any
 
 from sqlalchemy import select
@@ -35,12 +36,13 @@ def change(tx: Tx, measured: Instrument, changes: dict[str, float] | None) -> No
     if not measured.is_about_depression:
         raise CareError(f"Outcomes are judged on depression scores, and the {measured.name} is not one.")
     own: dict[str, Any] = {} if changes is None else History(tx).own(measured) | changes
-    _check(measured, replace(measured.thresholds, **own))
+    _check(measured, SimpleNamespace(**asdict(measured.thresholds) | own))
     tx.add(ThresholdChange(instrument=measured.id, since=tx.now, own=own))
     audit.record(tx, "set thresholds", detail=f"{measured.id}: {own or 'reset'}")
 
 
-def _check(measured: Instrument, wanted: Thresholds) -> None:
+def _check(measured: Instrument, wanted: SimpleNamespace) -> None:
+    """Before `Thresholds` does, so that the refusal names its field."""
     low, high = measured.min_total, measured.max_total
     for name, total in (("remission", wanted.remission), ("relapse", wanted.relapse)):
         if total is not None and not low <= total <= high:

@@ -21,3 +21,10 @@ def key(name: str) -> str:
     """Names that differ only in letter case or spacing are the same name."""
     printable = "".join(char for char in " ".join(name.split()) if char.isprintable())
     return unicodedata.normalize("NFC", printable).casefold()
+
+
+def searchable(name: str) -> str:
+    """Also without accents, which whoever searches seldom types."""
+    return "".join(
+        char for char in unicodedata.normalize("NFKD", key(name)) if not unicodedata.combining(char)
+    )

@@ -1,10 +1,16 @@
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from db.models import Urgency
 
 RECIPIENT = "{to}"
+STORED_SETTINGS = "settings:"  # Begins the key of each option that holds a group of them.
+
+
+def is_local(url: str) -> bool:
+    return urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,7 @@ class Policy:
     sms_url: str | None = field(default=None, repr=False)
     fhir_url: str | None = None
     protocol_folder: Path | None = None
+    bot_id: int | None = None  # None without Telegram.
 
     def time_to_acknowledge(self, urgency: Urgency) -> timedelta:
         return self.escalate_urgent if urgency == Urgency.URGENT else self.escalate_review

@@ -20,6 +20,8 @@ LIFETIMES: dict[TokenKind, timedelta | None] = {
     TokenKind.SIGN_IN: timedelta(minutes=15),
     TokenKind.SESSION: timedelta(hours=12),
     TokenKind.SETUP: timedelta(days=1),
+    TokenKind.CHALLENGE: timedelta(minutes=5),
+    TokenKind.KNOWN_BROWSER: timedelta(days=365),
     TokenKind.API: None,
 }
 # Once spent, these still tell whose they were: to offer a new link, and to hear a sign of danger.
@@ -36,8 +38,9 @@ def issue(
     alert_id: int | None = None,
     label: str | None = None,
     connection_id: int | None = None,
+    secret: str | None = None,
 ) -> str:
-    secret = secrets.token_hex(16)  # Hex survives being retyped, and never starts with a dash.
+    secret = secret or secrets.token_hex(16)  # Hex survives being retyped, and never starts with a dash.
     lifetime = LIFETIMES[kind]
     tx.session.add(
         Token(

@@ -2,6 +2,7 @@
 anything that Apprise knows."""
 
 import re
+from contextlib import suppress
 from typing import Any
 from urllib.parse import quote, unquote
 
@@ -11,12 +12,16 @@ from care.messaging.messages import visible
 
 MAX_LENGTH = 2000
 _PLAIN = {"e-mail": re.compile(r"[^\s@/]+@[^\s@/]+"), "SMS": re.compile(r"\+\d+")}
-_SETTING = {"e-mail": "MOODLINE_EMAIL_URL", "SMS": "MOODLINE_SMS_URL"}
+_SETTING = {"e-mail": "EMAIL_URL", "SMS": "SMS_URL"}
 _NAMED_RECIPIENT = re.compile(r"[?&]to=([^&]*)")
 
 
 class Misdirected(ValueError):
     """The service would send it to someone other than the recipient on record."""
+
+
+class NoService(CareError):
+    """The address is sound, and the clinic has nothing to send to it with."""
 
 
 def kind(address: str) -> str:
@@ -52,9 +57,12 @@ def checked(policy: Policy, text: str) -> str:
     except Misdirected as error:
         raise CareError(f"That address cannot be used: {error}.", "notify") from None
     if "://" not in address and (setting := _SETTING.get(kind(address))):
-        fault = "cannot send to that address" if url else "is not set"
-        raise CareError(
-            f"The clinic's {kind(address)} service, {setting}, {fault}. Ask an administrator.", "notify"
+        if url:
+            raise CareError(f"The clinic's {kind(address)} service cannot send to that address.", "notify")
+        raise NoService(
+            f"The clinic has no {kind(address)} service yet. "
+            f"An administrator sets one under Clinic, Settings (MOODLINE_{setting}).",
+            "notify",
         )
     scheme = re.match(r"\w{1,20}://", address)
     raise CareError(
@@ -79,6 +87,28 @@ def tidied(text: str) -> str:
         )
     except Misdirected as error:
         raise CareError(f"That address cannot be used: {error}.", "notify") from None
+
+
+def plain(text: str, wanted: str, field: str) -> str:
+    """An e-mail address, or a number for SMS, and nothing else."""
+    try:
+        if kind(address := tidied(text)) == wanted and "://" not in address:
+            return address
+    except CareError as error:
+        raise CareError(str(error), field) from None
+    if wanted == "SMS":
+        raise CareError("Write a mobile number with + and the country's code, like +34 600 123 456.", field)
+    raise CareError("Write an e-mail address, like name@example.org.", field)
+
+
+def international(number: str, country: str | None) -> str:
+    """With its country's code, if it is a real number there. Otherwise as it was."""
+    import phonenumbers
+
+    with suppress(phonenumbers.NumberParseException):
+        if phonenumbers.is_valid_number(parsed := phonenumbers.parse(number, country)):
+            return phonenumbers.format_number(parsed, phonenumbers.PhoneNumberFormat.E164)
+    return number
 
 
 def could_be_dialled(phone: str) -> bool:

@@ -84,6 +84,20 @@ def mark_failing(tx: Tx, destination: Destination, error: str) -> None:
                 outbox.to_destination(tx, other, message, Priority.NOTICE)
 
 
+def tell_clinician(tx: Tx, clinician: Clinician, text: str, priority: Priority = Priority.NOTICE) -> bool:
+    """Of no patient, and never in a group. False if they have nowhere of their own."""
+    own = [one for one in destinations.of(tx, clinician) if not one.is_group]
+    message = Message(text, language=clinician.language, title=text.partition("\n")[0])
+    for destination in own:
+        outbox.to_destination(tx, destination, message, priority)
+    return bool(own)
+
+
+def tell_administrators(tx: Tx, text: Callable[[str], str]) -> None:
+    for administrator in tx.all(select(Clinician).filter_by(admin=True, removed_at=None)):
+        tell_clinician(tx, administrator, text(administrator.language))
+
+
 def newest(tx: Tx, patient: Patient | None, limit: int) -> list[Notice]:
     query = select(Notice).order_by(Notice.id.desc()).limit(limit)
     return tx.all(query.where(Notice.patient_id == patient.id) if patient else query)

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from care.catalog import definitions
 from care.core.clock import zone_of
-from care.core.errors import CareError
+from care.core.errors import CareError, remark
 from care.core.transactions import Tx
 from care.treatment import episodes, findings, readings
 from db.models import Assessment, Status
@@ -53,13 +53,13 @@ def _effect(tx: Tx, result: Assessment) -> str | None:
         forms = [one.id for one in catalog if one.id == name or catalog.item_map(one.id, name)]
         first = tx.first(others.where(Assessment.instrument.in_(forms), Assessment.recall == result.recall))
         if first and first.moment >= result.moment:
-            return (
+            return remark(
                 f"It would become the {catalog.get(name).name} baseline of {patient.code}, in place of the result "
                 f"of {dates.day(first.moment, zone, 'en')}, and every later result would be judged against it."
             )
     first = tx.first(others)
     if first and first.moment > result.moment and not (opener and opener.is_restart):
-        return (
+        return remark(
             f"It would begin the episode of {patient.code} before {dates.day(first.moment, zone, 'en')}, "
             "and the weeks of treatment would count from it."
         )

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from cli import wiring
 from cli.checkup import clinic, storage, telegram
 from cli.checkup.findings import Finding, Verdict, failed
-from cli.settings import load_settings
 from cli.terminal.output import CommandError
 from db.errors import StorageError
 
@@ -14,17 +13,17 @@ __all__ = ["Finding", "Verdict", "examine"]
 
 def examine() -> Iterator[Finding]:
     try:
-        settings = load_settings()
+        configuration = wiring.configuration()
     except CommandError as error:
         yield failed("settings", str(error))
         return
-    yield from telegram.examine(settings)
-    found = list(storage.examine(settings))
+    yield from telegram.examine(configuration.current)
+    found = list(storage.examine(configuration.current))
     yield from found
     if any(finding.status == Verdict.FAILED for finding in found):
         return
     try:
-        with wiring.open_clinic(settings) as opened:
-            yield from clinic.examine(opened, uses_telegram=bool(settings.token))
+        with wiring.open_clinic() as opened:
+            yield from clinic.examine(opened, configuration)
     except StorageError as error:
         yield failed("database", str(error))

@@ -1,117 +1,94 @@
-"""Whether a patient in danger would get a number to call, and their alert would reach someone."""
+"""The clinic itself: its gaps, its backups and its server."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from datetime import timedelta
-
-from sqlalchemy import ColumnElement, select
 
 from bot.telegram.errors import SECOND_POLLER
-from care.core import leases
 from care.core.transactions import Clinic, Tx
-from care.messaging import destinations
-from care.safety import crisis
 from cli.checkup.findings import Finding, failed, ok, some_of, warning
-from clinic.people import clinicians
-from db.models import Channel, Clinician, Patient, PatientState
+from clinic.operations import nightly_backups, readiness
+from clinic.operations.configuration import Configuration
+from clinic.operations.readiness import Gap, Lack
 from delivery import health_checks
 
-_STILL_NEWS = timedelta(minutes=5)
-_IN_CARE: ColumnElement[bool] = Patient.state.not_in((PatientState.WITHDRAWN, PatientState.DISCHARGED))
+_NUMBERS = {"crisis": ("--line", "crisis line"), "emergency": ("--emergency", "emergency number")}
 
 
-def examine(clinic: Clinic, uses_telegram: bool) -> Iterator[Finding]:
+def examine(clinic: Clinic, configuration: Configuration) -> Iterator[Finding]:
     with clinic.read() as tx:
         figures = health_checks.figures(tx)
+        lines = [_finding(tx, gap, "crisis lines") for gap in readiness.in_crisis_help(tx)]
+        cover = [_finding(tx, gap, "clinicians") for gap in readiness.in_cover(tx)]
         findings = [
-            *(list(_crisis_lines(tx)) or [ok("crisis lines", "Every patient's country has its numbers.")]),
-            *(
-                list(_cover(tx, uses_telegram))
-                or [ok("clinicians", "Every patient's alerts can reach a clinician.")]
-            ),
+            *(lines or [ok("crisis lines", "Every patient's country has its numbers.")]),
+            *(cover or [ok("clinicians", "Every patient's alerts can reach a clinician.")]),
             _set_aside(figures.updates_set_aside),
         ]
-        rival_seen_at = leases.last_held(tx, health_checks.SECOND_POLLER)
-        if rival_seen_at and tx.now - rival_seen_at < _STILL_NEWS:
+        if health_checks.has_rival(tx):
             findings.append(failed("polling", SECOND_POLLER))
     yield from findings
+    yield from _kept(clinic, configuration)
     if not figures.processes:
         yield warning(
             "server", "It is not running, so nothing is sent or escalated. Start it: moodline serve"
         )
-    elif problems := health_checks.problems(clinic, uses_telegram):
+    elif problems := health_checks.problems(clinic):
         yield failed("server", f"It runs, but {'; '.join(problems)}. Read its log.")
     else:
         yield ok("server", f"{figures.processes} running, and messages are moving.")
 
 
-def _crisis_lines(tx: Tx) -> Iterator[Finding]:
-    own_country = crisis.clinic_country(tx)
-    codes: dict[str | None, list[str]] = defaultdict(list)
-    for country, code in tx.session.execute(
-        select(Patient.country, Patient.code).where(_IN_CARE).order_by(Patient.id)
-    ):
-        codes[country or own_country].append(code)
-    if without := codes.pop(None, None):
+def _finding(tx: Tx, gap: Gap, check: str) -> Finding:
+    return (failed if gap.is_grave else warning)(check, _explained(gap, some_of(gap.codes(tx))))
+
+
+def _explained(gap: Gap, codes: str) -> str:
+    name, backup = (gap.clinician.name, gap.clinician.backup) if gap.clinician else (None, None)
+    match gap.lack:
+        case Lack.COUNTRY if codes:
+            return f"With no country, {codes} would get no number to call. Set MOODLINE_COUNTRY, such as US."
+        case Lack.COUNTRY:
+            return "Set MOODLINE_COUNTRY, for anyone who has no country of their own."
+        case Lack.NUMBERS:
+            options, kinds = zip(*(_NUMBERS[one] for one in gap.missing), strict=True)
+            return (
+                f"{gap.country} ({codes or 'the clinic'}) has no {' or '.join(kinds)}. "
+                f"Run: moodline crisis set {gap.country} {' '.join(f'{option} NUMBER' for option in options)}"
+            )
+        case Lack.CONTACT:
+            return "Set MOODLINE_CONTACT, so that the crisis message says how to reach you."
+        case Lack.AWAY:
+            return (
+                f"{name} is away, and no backup can be reached for {codes}. "
+                f'Run: moodline clinician edit "{name}" --backup NAME'
+            )
+        case Lack.UNREACHABLE:
+            about = f" about {codes}" if codes else ""
+            instead = f", so alerts go to {backup.name}" if backup and gap.is_covered and codes else ""
+            return (
+                f"{name} cannot be reached{about}{instead}. "
+                f'Run moodline clinician invite "{name}" and have them open it, or add an address with --notify.'
+            )
+        case Lack.FAILING if name:
+            return f'A destination of {name} is failing. Run: moodline clinician test "{name}"'
+        case Lack.FAILING:
+            return "An on-call destination is failing. Run: moodline on-call test"
+
+
+def _kept(clinic: Clinic, configuration: Configuration) -> Iterator[Finding]:
+    if configuration.unreadable:
         yield failed(
-            "crisis lines",
-            f"With no country, {some_of(without)} would get no number to call. Set MOODLINE_COUNTRY, such as US.",
+            "settings",
+            f"The key does not open the stored {' and '.join(configuration.unreadable)} settings. Give every "
+            "server the same key file, or type the secrets again in the dashboard.",
         )
-    elif not own_country:
-        yield warning("crisis lines", "Set MOODLINE_COUNTRY, for anyone who has no country of their own.")
-    for country in sorted(filter(None, {*codes, own_country})):
-        numbers = crisis.numbers(tx, country)
-        options = {
-            "--line": ("crisis line", numbers.crisis),
-            "--emergency": ("emergency number", numbers.emergency),
-        }
-        if missing := {option: name for option, (name, number) in options.items() if not number}:
-            yield failed(
-                "crisis lines",
-                f"{country} ({some_of(codes[country]) or 'the clinic'}) has no {' or '.join(missing.values())}. "
-                f"Run: moodline crisis set {country} {' '.join(f'{option} NUMBER' for option in missing)}",
-            )
-    if not crisis.clinic_contact(tx):
-        yield warning(
-            "crisis lines", "Set MOODLINE_CONTACT, so that the crisis message says how to reach you."
-        )
-
-
-def _cover(tx: Tx, uses_telegram: bool) -> Iterator[Finding]:
-    def is_reachable(clinician: Clinician | None) -> bool:
-        return clinician is not None and any(
-            one.failure is None and (uses_telegram or one.channel != Channel.TELEGRAM)
-            for one in destinations.of(tx, clinician)
-        )
-
-    for clinician in clinicians.everyone(tx):
-        name, backup = clinician.name, clinician.backup
-        theirs = (
-            select(Patient.code).where(_IN_CARE, Patient.clinician_id == clinician.id).order_by(Patient.id)
-        )
-        codes = list(tx.session.scalars(theirs))
-        is_covered = backup is not None and not backup.away and is_reachable(backup)
-        link_them = (
-            f'Run moodline clinician invite "{name}" and have them open it, or add an address with --notify.'
-        )
-        if clinician.away:
-            if codes and not is_covered:
-                yield failed(
-                    "clinicians",
-                    f"{name} is away, and no backup can be reached for {some_of(codes)}. "
-                    f'Run: moodline clinician edit "{name}" --backup NAME',
-                )
-        elif not is_reachable(clinician):
-            verdict = failed if codes and not is_covered else warning
-            about = f" about {some_of(codes)}" if codes else ""
-            instead = f", so alerts go to {backup.name}" if backup and is_covered and codes else ""
-            yield verdict("clinicians", f"{name} cannot be reached{about}{instead}. {link_them}")
-        elif any(one.failure for one in destinations.of(tx, clinician)):
-            yield failed(
-                "clinicians", f'A destination of {name} is failing. Run: moodline clinician test "{name}"'
-            )
-    if any(one.failure for one in destinations.of(tx, None)):
-        yield failed("clinicians", "An on-call destination is failing. Run: moodline on-call test")
+    with clinic.read() as tx:
+        state = nightly_backups.state(tx, configuration.current)
+    if state.is_on and state.error:
+        yield failed("backups", f"The last one failed. {state.error}")
+    elif state.is_stale:
+        yield failed("backups", "There is no recent one. Start moodline serve, which makes one.")
+    elif state.is_on:
+        yield ok("backups", f"The server makes one each night, in {state.folder}.")
 
 
 def _set_aside(count: int) -> Finding:

@@ -10,8 +10,6 @@ from db import embedded, keys
 from db.errors import DAMAGED, StorageError
 from db.postgres import open_postgres
 
-_LOW_SPACE_BYTES = 200_000_000
-
 
 def examine(settings: Settings) -> Iterator[Finding]:
     try:
@@ -40,7 +38,7 @@ def _embedded(settings: Settings) -> Iterator[Finding]:
     free = shutil.disk_usage(settings.home).free
     if not embedded.is_whole(path, key):
         yield failed("database", DAMAGED)
-    elif free < _LOW_SPACE_BYTES:
+    elif free < embedded.LOW_SPACE_BYTES:
         yield warning(
             "database", f"Only {free // 1_000_000} MB are free. Make room: a full disk stops all alerts."
         )

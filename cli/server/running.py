@@ -4,7 +4,7 @@ import asyncio
 import gc
 import logging
 import socket
-from collections.abc import Coroutine, Iterator
+from collections.abc import Callable, Coroutine, Iterator
 from contextlib import AbstractContextManager, AsyncExitStack, contextmanager, nullcontext, suppress
 from functools import cache, partial
 from typing import Any
@@ -12,18 +12,19 @@ from typing import Any
 import uvicorn
 from fastapi import FastAPI
 
-from bot.telegram import telegram_sender, webhook
-from bot.telegram.client import connected
+from bot.telegram import webhook
 from bot.telegram.errors import BotError
-from bot.telegram.intake import WEBHOOK_PATH, Webhook
-from bot.telegram.service import TelegramService
+from care.core import installation
 from care.core.database_thread import DatabaseThread
 from care.core.transactions import Clinic
 from cli.server import heartbeat
 from cli.server.due_work import JOBS
 from cli.server.lock import without_server
+from cli.server.telegram_line import TelegramLine
 from cli.settings import Settings
 from cli.terminal.output import CommandError
+from clinic.operations import nightly_backups
+from clinic.operations.configuration import LOCAL_ADDRESS, Configuration
 from db.errors import StorageError, StorageUnavailable
 from db.models import Channel
 from delivery import apprise_sender, health_checks
@@ -32,7 +33,9 @@ from delivery.presence import Presence
 from scheduler import loop
 from web.app import create_app
 
-_FORGET_EVERY_SECONDS = 600
+BACKUPS_EVERY_SECONDS = 30.0
+_SETTINGS_EVERY_SECONDS = 1
+_FORGET_EVERY_SECONDS = 600  # An erasure cannot, while an export is reading.
 
 log = logging.getLogger(__name__)
 
@@ -65,6 +68,16 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
+def configure(settings: Settings, clinic: Clinic, listener: socket.socket) -> Configuration:
+    """Commands read the address from the database, for the links that they print."""
+    configuration = Configuration(settings, address_of(listener))
+    configuration.refresh(clinic)
+    with clinic.write() as tx:
+        tx.set_option(LOCAL_ADDRESS, {"url": address_of(listener)})
+        installation.establish(tx)
+    return configuration
+
+
 def only_server(settings: Settings) -> AbstractContextManager[object]:
     """The embedded file takes one server."""
     if settings.database_url:
@@ -73,39 +86,30 @@ def only_server(settings: Settings) -> AbstractContextManager[object]:
 
 
 async def run(
-    settings: Settings,
-    clinic: Clinic,
-    listener: socket.socket,
-    stop: asyncio.Event,
-    app: FastAPI | None = None,
+    configuration: Configuration, clinic: Clinic, listener: socket.socket, stop: asyncio.Event
 ) -> None:
     """Until `stop` is set. If any part fails, all stop, so that a supervisor restarts a whole server."""
-    app = app or create_app(clinic, settings.bot_id)
+    app, settings = create_app(clinic, configuration), configuration.given
     async with AsyncExitStack() as cleanup:
         db_thread = DatabaseThread(clinic)
         cleanup.callback(db_thread.close)
         presence = Presence(db_thread.beside())
-        senders = _senders(settings, clinic)
+        telegram = TelegramLine(configuration, db_thread, await cleanup.enter_async_context(AsyncExitStack()))
+        senders = {Channel.TELEGRAM: telegram.send, **_other_senders(settings, clinic)}
         dispatcher = Dispatcher(db_thread.beside(), presence, senders, settings.send_rate)
-        parts = [presence.run(), dispatcher.run(), _forget_deleted(clinic)]
-        if settings.token and settings.bot_id:
-            bot = await cleanup.enter_async_context(connected(settings.token, settings.telegram_api))
-            senders[Channel.TELEGRAM] = partial(telegram_sender.send, bot, clinic)
-            telegram = TelegramService(db_thread, bot, settings.bot_id, dispatcher.wakeup.set)
-            hook = (
-                Webhook(clinic.policy.public_url + WEBHOOK_PATH, settings.webhook_secret)
-                if settings.webhook
-                else None
-            )
-            if hook:
-                app.include_router(webhook.router(telegram.intake, hook.secret))
-            parts.append(telegram.run(presence, hook))
+        parts = [
+            presence.run(),
+            dispatcher.run(),
+            telegram.run(presence, dispatcher.wakeup.set),
+            _every(_SETTINGS_EVERY_SECONDS, partial(configuration.refresh, clinic)),
+            _every(_FORGET_EVERY_SECONDS, clinic.database.forget_deleted),
+            _every(BACKUPS_EVERY_SECONDS, lambda: nightly_backups.keep_up(clinic, configuration.current)),
+            _every(20 * BACKUPS_EVERY_SECONDS, lambda: nightly_backups.watch(clinic, configuration.current)),
+        ]
+        if settings.webhook:
+            app.include_router(webhook.router(telegram.receiver))
         if settings.heartbeat_url:
-            parts.append(
-                heartbeat.run(
-                    settings.heartbeat_url, partial(health_checks.problems, clinic, bool(settings.token))
-                )
-            )
+            parts.append(heartbeat.run(settings.heartbeat_url, partial(health_checks.problems, clinic)))
         cleanup.push_async_callback(_wind_down, dispatcher, presence)
         cleanup.callback(loop.start(db_thread, JOBS, dispatcher.wakeup.set).shutdown, wait=False)
         _freeze_what_is_loaded()
@@ -119,11 +123,8 @@ def _freeze_what_is_loaded() -> None:
     gc.set_threshold(20_000)  # A page makes many short-lived objects, and collecting them often stalls it.
 
 
-def _senders(settings: Settings, clinic: Clinic) -> dict[str, Sender]:
-    senders: dict[str, Sender] = {
-        Channel.APPRISE: partial(apprise_sender.send, clinic.policy),
-        Channel.TELEGRAM: telegram_sender.without_token,
-    }
+def _other_senders(settings: Settings, clinic: Clinic) -> dict[str, Sender]:
+    senders: dict[str, Sender] = {Channel.APPRISE: lambda parcel: apprise_sender.send(clinic.policy, parcel)}
     if settings.fhir_url:
         from delivery import fhir_sender
 
@@ -164,12 +165,11 @@ async def _run_until(
             ) from error
 
 
-async def _forget_deleted(clinic: Clinic) -> None:
-    """An erasure cannot, while an export is reading."""
+async def _every(seconds: float, work: Callable[[], None]) -> None:
     while True:
-        await asyncio.sleep(_FORGET_EVERY_SECONDS)
+        await asyncio.sleep(seconds)
         with suppress(StorageError):
-            await asyncio.to_thread(clinic.database.forget_deleted)
+            await asyncio.to_thread(work)
 
 
 async def _wait(stop: asyncio.Event) -> None:

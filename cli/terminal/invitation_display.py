@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def show(as_json: bool, heading: str, invitation: "Invitation", username: str | None, **more: Any) -> None:
-    from cli.settings import load_settings
+    from cli import wiring
 
     described = more | invitation.describe(username)
     if as_json:
@@ -21,7 +21,7 @@ def show(as_json: bool, heading: str, invitation: "Invitation", username: str | 
         print(f"  Telegram: {described['telegram']}")
     if invitation.web:
         print(f"  Browser:  {invitation.web}")
-    if load_settings().token:
+    if username or wiring.configuration().current.token:
         print(f"  Or send the bot: /start {invitation.start}")
     print()
     if link := described["telegram"] or invitation.web:

@@ -1,4 +1,4 @@
-"""Who may see whom: their own patients, those they back up, and any whose open alert has lately reached them."""
+"""Who may see whom: their own patients, their teams', those they back up, and any whose open alert has reached them."""
 
 from sqlalchemy import ColumnElement, Select, exists, or_, select
 from sqlalchemy.orm import aliased, selectinload
@@ -9,11 +9,16 @@ from care.messaging import destinations
 from care.safety.alerts import handling
 from care.safety.alerts.escalation import EVERYONE
 from care.safety.alerts.handing_over import REACH_LAPSES_AFTER
-from db.models import Alert, AlertEvent, Cause, Clinician, Patient, Step
+from db.models import Alert, AlertEvent, Cause, Clinician, Membership, Patient, Step
 
 
 def covered_by(clinician: Clinician) -> Select[Clinician]:
-    return select(Clinician).where(or_(Clinician.id == clinician.id, Clinician.backup_id == clinician.id))
+    own = aliased(Membership)
+    teams = select(own.team_id).where(own.clinician_id == clinician.id)
+    mates = select(Membership.clinician_id).where(Membership.team_id.in_(teams))
+    return select(Clinician).where(
+        or_(Clinician.id == clinician.id, Clinician.backup_id == clinician.id, Clinician.id.in_(mates))
+    )
 
 
 def in_caseload(clinician: Clinician) -> ColumnElement[bool]:
@@ -63,7 +68,14 @@ def may_correct(clinician: Clinician, alert: Alert) -> bool:
 
 
 def is_own(clinician: Clinician, patient: Patient) -> bool:
-    return clinician.id in (patient.clinician_id, patient.clinician.backup_id)
+    return clinician.id in (patient.clinician_id, patient.clinician.backup_id) or any(
+        member.id == clinician.id for team in patient.clinician.teams for member in team.members
+    )
+
+
+def may_invite(clinician: Clinician, patient: Patient) -> bool:
+    """Whoever holds an invitation can read the patient's chart, so an administrator hands out only the first."""
+    return is_own(clinician, patient) or (clinician.admin and patient.joined_at is None)
 
 
 def admit(tx: Tx, clinician: Clinician, patient: Patient, action: str) -> bool:

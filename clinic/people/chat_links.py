@@ -31,6 +31,8 @@ def change_address(
     """A stranger may read the old one, so its links stop working, and so do the browsers that they let in."""
     if address == patient.notify_url:
         return
+    if patient.invitation_sent_at:
+        connections.withdraw_invitation(tx, patient)
     outbox.drop_for(tx, patient, patient.notify_url)
     tokens.revoke(tx, Token.patient_id == patient.id, Token.kind == TokenKind.CHAT_LINK)
     if readers := connections.live(tx, patient, by_link=True):

@@ -12,7 +12,7 @@ from care.core.errors import CareError, unknown
 from care.core.transactions import Clinic, Tx
 from care.messaging import addresses, destinations, notices
 from care.safety.alerts import handing_over
-from clinic.people import patients
+from clinic.people import credentials, patients
 from db.models import Channel, Clinician, Destination, Patient, Token, TokenKind
 from instruments import SCALES
 from locales.languages import parse_language
@@ -165,7 +165,9 @@ def _remove(tx: Tx, clinician: Clinician, successor_id: int | None) -> list[str]
         one.backup = None
     for destination in destinations.of(tx, clinician):
         destinations.remove(tx, destination)
+    credentials.forget(tx, clinician)
     tokens.revoke(tx, Token.clinician_id == clinician.id)
+    clinician.teams = []
     clinician.removed_at, clinician.name_key, clinician.backup, clinician.next_digest_at = (
         tx.now,
         None,

@@ -16,6 +16,7 @@ from db.models import (
     Channel,
     Connection,
     Consent,
+    Delivery,
     Ending,
     Patient,
     PatientState,
@@ -28,6 +29,7 @@ from locales.phrase import Phrase
 from locales.phrases import patient as say
 from scheduler import prompts, schedules
 
+CARRIES_INVITATION = (Delivery.priority == Priority.PROMPT) & Delivery.assessment_id.is_(None)
 _CODE_ENDING = 4  # Letters or digits. With fewer, codes that end in a year would look alike.
 LINKS = (TokenKind.CHAT_LINK, TokenKind.PLAN_LINK)
 _FAREWELLS = {Ending.REPLACED: say.CHAT_MOVED, Ending.NOT_ME: say.NOT_ME_DONE}
@@ -191,6 +193,9 @@ def disconnect(tx: Tx, patient: Patient) -> bool:
 def withdraw_invitation(tx: Tx, patient: Patient) -> None:
     unused = (Token.kind == TokenKind.PATIENT_INVITATION, Token.retired_at.is_(None))
     tokens.revoke(tx, Token.patient_id == patient.id, *unused)
+    if patient.invitation_sent_at:
+        outbox.drop(tx, Delivery.patient_id == patient.id, CARRIES_INVITATION)
+        patient.invitation_sent_at = None
     if newcomer := joining(tx, patient):
         end(tx, newcomer, Ending.LAPSED, tell=False)
 
@@ -207,6 +212,8 @@ def disown(tx: Tx, connection: Connection) -> None:
 
 
 def disown_invitation(tx: Tx, patient: Patient) -> None:
+    if patient.invitation_sent_at and patient.address is None:  # Or the next would go to the same stranger.
+        patient.notify_url = None
     withdraw_invitation(tx, patient)
     audit.record(tx, "not the patient", patient)
     notices.tell(tx, patient, "invitation-not-me")

@@ -112,6 +112,7 @@ def _cut_off(tx: Tx, patient: Patient) -> int:
     patient.batch_id = batches.begin(tx, BatchKind.ERASURE, BatchState.DISCARDED).id
     patient.code = patient.code_key = f"\n{patient.id}"  # No real code holds a line break.
     patient.channel = patient.address = None
+    patient.name = patient.name_key = patient.born_on = patient.guardian = None
     return patient.batch_id
 
 

@@ -14,7 +14,7 @@ from care.core.transactions import Tx
 from care.messaging import addresses, notices, outbox
 from care.safety.alerts import handing_over, handling, raising
 from care.treatment import assessments, due_reviews, restarts
-from clinic.people import chat_links, connections
+from clinic.people import chat_links, connections, personal
 from db.models import (
     CONSENTED,
     Channel,
@@ -95,7 +95,7 @@ def taken(code: str) -> CareError:
 
 
 def edit(tx: Tx, patient: Patient, details: Mapping[str, str | None]) -> None:
-    """Any of code, language, timezone, country, phone, notify and quiet. None keeps one; empty text clears it."""
+    """Its code, any detail that `add` takes, or several. None keeps one; empty text clears it."""
     changes = {name: value.strip() for name, value in details.items() if value is not None}
     zone = tx.lock(patient).timezone
     if (code := changes.get("code")) is not None:
@@ -106,10 +106,14 @@ def edit(tx: Tx, patient: Patient, details: Mapping[str, str | None]) -> None:
     for needed in ("language", "timezone"):
         if changes.get(needed) == "" and getattr(patient, needed):
             raise CareError(f"The {needed} can be changed, but not cleared.", needed)
+    if changes.get("guardian") == (patient.guardian or ""):  # Who recorded it, and when, stays.
+        del changes["guardian"]
     columns = _columns(tx, changes)
     chat_links.change_address(tx, patient, columns.pop("notify_url", patient.notify_url))
     for name, value in columns.items():
         setattr(patient, name, value)
+    if personal.lacks_guardian(tx, patient):
+        connections.withdraw_invitation(tx, patient)
     if patient.timezone != zone:
         schedules.follow_patient(tx, patient)
     audit.record(tx, "edit patient", patient, ", ".join(changes))
@@ -221,6 +225,7 @@ def _columns(tx: Tx, details: Mapping[str, str | None]) -> dict[str, Any]:
         for name, parse in parsers.items()
         if (value := details.get(name)) is not None
     }
+    found |= personal.columns(tx, details)
     if (url := details.get("notify")) is not None:
         found["notify_url"] = addresses.checked(tx.policy, url) if url.strip() else None
     if (quiet := details.get("quiet")) is not None:

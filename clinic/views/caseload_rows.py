@@ -9,12 +9,11 @@ from sqlalchemy import ColumnElement, Select, bindparam, func, select
 from sqlalchemy.orm import selectinload
 
 from care.catalog import definitions
-from care.core import names
 from care.core.transactions import Tx
 from care.treatment import due_reviews, episodes, judging, regimen
 from care.treatment.outcomes import Rise
 from care.treatment.regimen import Span
-from clinic.people import access
+from clinic.people import access, personal
 from clinic.views import caseload, rates
 from clinic.views.rates import Rate
 from db.models import (
@@ -98,11 +97,7 @@ def matching(clinician: Clinician, search: str) -> Select[Patient]:
     """A search also finds those who were discharged."""
     if not search:
         return caseload.query(clinician)
-    return select(Patient).where(access.in_caseload(clinician), code_holds(search))
-
-
-def code_holds(search: str) -> ColumnElement[bool]:
-    return Patient.code_key.contains(names.key(search), autoescape=True)
+    return select(Patient).where(access.in_caseload(clinician), personal.matching(search))
 
 
 def page(tx: Tx, found: Select[Patient], order: str, skip: int, limit: int) -> list[Row]:

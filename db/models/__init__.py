@@ -1,4 +1,4 @@
-from db.models.access import Connection, Consent, Ending, Token, TokenKind
+from db.models.access import Connection, Consent, Ending, Passkey, Token, TokenKind
 from db.models.attention import (
     Alert,
     AlertEvent,
@@ -39,7 +39,17 @@ from db.models.operations import (
     Priority,
     Update,
 )
-from db.models.people import CONSENTED, Channel, Clinician, Destination, Patient, PatientState, Standing
+from db.models.people import (
+    CONSENTED,
+    Channel,
+    Clinician,
+    Destination,
+    Membership,
+    Patient,
+    PatientState,
+    Standing,
+    Team,
+)
 from db.models.treatment import Decision, Move, Note, Review, Treatment, TreatmentEntry
 
 __all__ = [
@@ -74,11 +84,13 @@ __all__ = [
     "Lease",
     "LoadedWording",
     "Medium",
+    "Membership",
     "Move",
     "Note",
     "Notice",
     "Option",
     "Origin",
+    "Passkey",
     "Patient",
     "PatientMessage",
     "PatientState",
@@ -91,6 +103,7 @@ __all__ = [
     "Standing",
     "Status",
     "Step",
+    "Team",
     "ThresholdChange",
     "Token",
     "TokenKind",

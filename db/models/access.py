@@ -3,7 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import BigInteger, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from db.models.base import BIG_ID, NEVER_REUSE_IDS, Base, Flag, Id, one_of
@@ -21,6 +21,8 @@ class TokenKind(StrEnum):
     SIGN_IN = "sign-in"
     SESSION = "session"
     SETUP = "setup"
+    CHALLENGE = "challenge"  # For a passkey to sign.
+    KNOWN_BROWSER = "known-browser"  # It has signed in as this clinician before.
     API = "api"
 
 
@@ -100,3 +102,18 @@ class Token(Base):
     expires_at: Mapped[datetime | None] = mapped_column(index=True)
     connection_id: Mapped[int | None] = mapped_column(BIG_ID)  # Of a patient's session or used invitation.
     retired_at: Mapped[datetime | None]  # It lets nobody in any more, and still tells whose it was.
+
+
+class Passkey(Base):
+    __tablename__ = "passkeys"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Id]
+    clinician_id: Mapped[int] = mapped_column(ForeignKey("clinicians.id"), index=True)
+    credential: Mapped[str] = mapped_column(unique=True)
+    public_key: Mapped[str]
+    host: Mapped[str]  # It works at no other.
+    label: Mapped[str]
+    sign_count: Mapped[int] = mapped_column(BigInteger)
+    created_at: Mapped[datetime]
+    used_at: Mapped[datetime | None]

@@ -1,6 +1,6 @@
 """Patients, clinicians, and where each is reached."""
 
-from datetime import datetime, time
+from datetime import date, datetime, time
 from enum import StrEnum
 from typing import Any
 
@@ -55,8 +55,33 @@ class Clinician(Base):
     next_digest_at: Mapped[datetime | None]
     created_at: Mapped[datetime]
     removed_at: Mapped[datetime | None]
+    password_hash: Mapped[str | None]
+    email: Mapped[str | None]  # By which single sign-on knows them at first. Only an administrator sets it.
+    sso_subject: Mapped[str | None]  # The provider's address and its own name for them.
 
     backup: Mapped["Clinician | None"] = relationship(remote_side="Clinician.id", post_update=True)
+    teams: Mapped[list["Team"]] = relationship(secondary="memberships", back_populates="members")
+
+
+class Team(Base):
+    """Its members share their patients."""
+
+    __tablename__ = "teams"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Id]
+    name: Mapped[str]
+
+    members: Mapped[list[Clinician]] = relationship(
+        secondary="memberships", back_populates="teams", order_by=Clinician.name_key
+    )
+
+
+class Membership(Base):
+    __tablename__ = "memberships"
+
+    team_id: Mapped[int] = mapped_column(ForeignKey("teams.id", ondelete="CASCADE"), primary_key=True)
+    clinician_id: Mapped[int] = mapped_column(ForeignKey("clinicians.id"), primary_key=True)
 
 
 class Destination(Base):
@@ -118,6 +143,15 @@ class Patient(Base):
     judged: Mapped[dict[str, Any] | None]  # All that the outcome rules remember of their results so far.
     rejudging: Mapped[dict[str, Any] | None]  # While a history is judged again: what to tell, and why.
     batch_id: Mapped[int | None] = mapped_column(BIG_ID)
+    invitation_sent_at: Mapped[datetime | None]  # Of the one that stands, to their address.
+
+    # Promise 12: these stay in the dashboard, and in what a clinician prints or exports on purpose.
+    name: Mapped[str | None]
+    name_key: Mapped[str | None]  # Without capitals and accents, for searching.
+    born_on: Mapped[date | None]
+    guardian: Mapped[str | None]  # Who has consented for them.
+    guardian_noted_by: Mapped[str | None]
+    guardian_noted_at: Mapped[datetime | None]
 
     # The latest result, copied here so that a caseload sorts without reading every history.
     latest_instrument: Mapped[str | None]

@@ -16,7 +16,6 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 _NUMERIC = re.compile(r"(\d{4}|\d\d?) ?[-/.] ?(\d\d?) ?[-/.] ?(\d{4}|\d\d?)\.?(?:(?:T|,? +)(.+))?")
 _CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))? ?([ap])\.?m\.?", re.IGNORECASE)
 _NAMED_MONTH = re.compile(r"[A-Za-z]{3}")
-_FIRST_YEAR = 1950
 _LONGEST = 60
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 # A part that the text leaves out is taken from these, and so shows as a difference.
@@ -24,8 +23,10 @@ _DEFAULTS = (datetime.combine(date(2000, 1, 1), time()), datetime.combine(date(2
 
 
 class DateReader:
-    def __init__(self, cells: Iterable[str], today: date, order: DateOrder | None = None) -> None:
-        self._today = today
+    def __init__(
+        self, cells: Iterable[str], today: date, order: DateOrder | None = None, first_year: int = 1950
+    ) -> None:
+        self._today, self._first_year = today, first_year
         self.note: str | None = None
         self._order = order or self._proved_order(cells)
 
@@ -35,7 +36,7 @@ class DateReader:
         if not text:
             raise ValueError("the date is empty")
         found = self._parse(text) if len(text) <= _LONGEST else None
-        if found is None or not _FIRST_YEAR <= found.year < date.max.year:
+        if found is None or not self._first_year <= found.year < date.max.year:
             remedy = "Format the column as dates" if text.isdecimal() else "Write it like 2024-03-31"
             raise ValueError(f"{text[:_LONGEST]!r} is not a date. {remedy}")
         # Spreadsheets and databases write a bare day as its midnight.
@@ -60,7 +61,7 @@ class DateReader:
         if len(parts["y"]) == 2:
             year = self._today.year - (self._today.year - year) % 100
         with suppress(ValueError):
-            return date(year, int(parts["m"]), int(parts["d"])) if year >= _FIRST_YEAR else None
+            return date(year, int(parts["m"]), int(parts["d"])) if year >= self._first_year else None
         return None
 
     def _proved_order(self, cells: Iterable[str]) -> DateOrder:

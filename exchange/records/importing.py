@@ -5,25 +5,25 @@ import sys
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from care.catalog import definitions
 from care.core import batches
 from care.core.transactions import Clinic, Tx
+from care.safety.alerts.raising import SUICIDAL_IDEATION
 from care.treatment import past_results
 from care.treatment.past_results import Past, Sorted
 from db.errors import StorageError
 from db.models import BatchKind, BatchState
 from exchange.errors import ExchangeError
-from exchange.records import plain_rows
+from exchange.records import extracts, plain_rows
 from exchange.records.dates import DateReader
 from exchange.records.own_rows import OwnRows, is_own
 from exchange.records.plain_rows import Hints, PlainRows
 from exchange.records.row_reading import Context, Fault
 from exchange.records.rows import COLUMNS
 from exchange.scoring import item_recogniser
-from exchange.tables import Row, open_table
+from exchange.tables import Row, Source, open_table
 from instruments import InstrumentError
 
 MAX_ROWS = 1_000_000
@@ -47,7 +47,7 @@ class Checked(NamedTuple):
     imports_before: int
 
 
-def read_history(tx: Tx, path: Path, hints: Hints) -> History:
+def read_history(tx: Tx, path: Source, hints: Hints) -> History:
     """Checks every row and changes nothing, so it needs only a reading transaction."""
     catalog = definitions.catalog(tx)
     recognise = (
@@ -94,6 +94,32 @@ def try_import(tx: Tx, history: History) -> Checked:
     if found.conflicting:
         raise _refusal(history.name, [_conflict(past) for past in found.conflicting])
     return Checked(found, past_results.unjudged(tx), imports_before)
+
+
+def counts(found: Sorted) -> dict[str, Any]:
+    return {
+        "imported": len(found.new),
+        "already_there": len(found.known),
+        "patients": len({past.patient.id for past in found.new}),
+        "incomplete": sum(past.result.status == "incomplete" for past in found.new),
+    }
+
+
+def summary(tx: Tx, found: Sorted) -> dict[str, Any]:
+    """With the suicide answers of the whole file, so that running it again shows them again."""
+    suicide_answers = [
+        {
+            "patient": past.patient.code,
+            "date": past_results.local_day(past.patient, result.completed_at or result.due_at),
+            "instrument": result.instrument,
+            "level": extracts.safety_of(definitions.instrument_of(tx, result), result.answers) or "flagged",
+            "row": past.line,
+        }
+        for past in sorted(found.new + found.known, key=lambda past: past.line)
+        if SUICIDAL_IDEATION in (result := past.result).flags
+    ]
+    moved = past_results.baselines_moved(tx, found.new)
+    return counts(found) | {"baselines_moved": moved, "suicide_answers": suicide_answers}
 
 
 def import_history(clinic: Clinic, actor: str, history: History, checked: Checked) -> Sorted:

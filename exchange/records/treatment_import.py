@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from pathlib import Path
 from typing import NamedTuple
 
 from care.core import audit, batches, names
@@ -17,7 +16,7 @@ from exchange.errors import ExchangeError
 from exchange.records.dates import DateOrder, DateReader
 from exchange.records.row_reading import Context, Fault
 from exchange.records.treatment_rows import HEADERS, SHEET
-from exchange.tables import open_table, unguard_formula
+from exchange.tables import Source, open_table, unguard_formula
 
 MAX_ROWS = 200_000
 _FAULTS_NAMED = 10
@@ -52,8 +51,16 @@ class Imported:
     notes: list[str] = field(default_factory=list)
 
 
+def preview(
+    tx: Tx, path: Source, encoding: str | None, sheet: str | None, order: DateOrder | None
+) -> Imported:
+    done = Imported()
+    _sort_out(tx, _read(path, encoding, sheet, done), path.name, order, done)
+    return done
+
+
 def run(
-    clinic: Clinic, actor: str, path: Path, encoding: str | None, sheet: str | None, order: DateOrder | None
+    clinic: Clinic, actor: str, path: Source, encoding: str | None, sheet: str | None, order: DateOrder | None
 ) -> Imported:
     done = Imported()
     rows = _read(path, encoding, sheet, done)
@@ -64,11 +71,7 @@ def run(
 
     with batches.staging(clinic, actor, BatchKind.TREATMENTS) as batch_id:
         with clinic.read(actor) as tx:
-            dates = DateReader(
-                (row[name] for _, row in rows for name in ("start", "stop")), tx.now.date(), order
-            )
-            new = _check(Context(tx, dates), rows, path.name, done)
-        done.added, done.notes = len(new), done.notes + ([dates.note] if dates.note else [])
+            new = _sort_out(tx, rows, path.name, order, done)
         if new:
             batches.stage(clinic, actor, batch_id, new, write)
             with clinic.write(actor) as tx:
@@ -76,7 +79,14 @@ def run(
     return done
 
 
-def _read(path: Path, encoding: str | None, sheet: str | None, done: Imported) -> _Rows:
+def _sort_out(tx: Tx, rows: _Rows, name: str, order: DateOrder | None, done: Imported) -> list[Treatment]:
+    dates = DateReader((row[column] for _, row in rows for column in ("start", "stop")), tx.now.date(), order)
+    new = _check(Context(tx, dates), rows, name, done)
+    done.added, done.notes = len(new), done.notes + ([dates.note] if dates.note else [])
+    return new
+
+
+def _read(path: Source, encoding: str | None, sheet: str | None, done: Imported) -> _Rows:
     usual = [*HEADERS, *(one for more in _SPELLINGS.values() for one in more)]
     with open_table(path, expect=usual, encoding=encoding, sheet=sheet) as table:
         columns = {name: table.column(name, *_SPELLINGS[name]) for name in HEADERS}

@@ -2,7 +2,7 @@
 
 from exchange.tables.decoding import decode_text
 from exchange.tables.layout import Row, header_key
-from exchange.tables.reading import Table, open_table
+from exchange.tables.reading import InMemory, Source, Table, open_table
 from exchange.tables.writing import (
     Cell,
     Sheet,
@@ -15,8 +15,10 @@ from exchange.tables.writing import (
 
 __all__ = [
     "Cell",
+    "InMemory",
     "Row",
     "Sheet",
+    "Source",
     "Table",
     "atomic_path",
     "decode_text",

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain, islice
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from exchange.errors import ExchangeError
 from exchange.tables.decoding import detect_encoding
@@ -19,6 +19,16 @@ MAX_COLUMNS = 16_384
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PIPE_MEMORY = 16_000_000
+
+
+class InMemory(NamedTuple):
+    """An upload, which never touches the disk under its name."""
+
+    name: str
+    data: bytes
+
+
+Source = Path | InMemory
 
 
 class Table:
@@ -71,7 +81,7 @@ class Table:
 
 @contextmanager
 def open_table(
-    path: Path,
+    path: Source,
     *,
     expect: Iterable[str] = (),
     encoding: str | None = None,
@@ -102,7 +112,9 @@ def open_table(
         yield table
 
 
-def _open_seekable(path: Path, stack: ExitStack) -> IO[bytes]:
+def _open_seekable(path: Source, stack: ExitStack) -> IO[bytes]:
+    if isinstance(path, InMemory):
+        return io.BytesIO(path.data)
     try:
         stream = stack.enter_context(os.fdopen(os.dup(0), "rb") if str(path) == "-" else path.open("rb"))
     except OSError as error:

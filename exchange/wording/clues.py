@@ -11,6 +11,7 @@ from typing import Any
 
 from exchange.wording.found import Question
 from instruments import Instrument, Item
+from locales.danger import speaks_of_danger
 
 SUICIDE = "suicide"
 
@@ -93,6 +94,18 @@ def clues_for(instrument: Instrument, language: str, questions: Sequence[Questio
     has_english = any(one.english for one in questions) or reads_as_english(questions)
     symptoms = frozenset(item.symptom for item in instrument.items if item.symptom in _data()["symptoms"])
     return Clues(_ENGLISH if has_english else language.split("-")[0], symptoms)
+
+
+def unguarded(instrument: Instrument) -> list[str]:
+    """Items whose own wording seems to ask about suicide, and that would alert nobody."""
+    patterns = [clues["suicide"] for clues in _data()["languages"].values()]
+    asked = (
+        (id, item.question) for wording in instrument.wordings.values() for id, item in wording.items.items()
+    )
+    doubtful = (
+        id for id, text in asked if speaks_of_danger(text) or any(_search(one, text) for one in patterns)
+    )
+    return [id for id in dict.fromkeys(doubtful) if not instrument.item(id).is_safety]
 
 
 def symptom_of(item: Item) -> str:

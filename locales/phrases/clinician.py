@@ -33,6 +33,14 @@ EVERYONE = P("all clinicians")
 BACK = P("Welcome back. Your patients' alerts come to you again.")
 SIGN_IN = P("This link signs you in to the dashboard once, within {count} minutes:\n{link}")
 SIGN_IN_TITLE = P("Sign in to Moodline")
+WAY_IN = P("Your way in to Moodline\n{name} has sent you this link. It works once, until {day}:\n{link}")
+WAY_IN_CHANGED = P(
+    "How you sign in to Moodline was changed\nIf that was not your wish, tell an administrator at once."
+)
+TEST_MESSAGE = P("This is a test from Moodline. It has arrived, so these settings work.")
+BACKUP_FAILED = P("Moodline's backup has failed\n{error}\n{link}")
+BACKUP_STALE = P("Moodline has no recent backup\n{link}")
+KEY_DOWNLOADED = P("Moodline's key was downloaded\n{name} has it. With a backup, it opens every record.")
 
 # Alerts
 ALERT_HEADING = P("{urgency} · Alert #{number} · {code}")

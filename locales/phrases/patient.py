@@ -50,6 +50,21 @@ NOT_TAKING_PART = P(
     "You are not taking part at the moment. To join again, ask your clinic for a new link. If you need help now, send /crisis."
 )
 
+# An invitation, by e-mail or SMS or on paper
+INVITATION_TITLE = P("An invitation", "The subject of an e-mail, and the title of a sheet. " + _LOCK_SCREEN)
+INVITED_BY = P(
+    "{clinic} invites you to answer a few short questions from time to time.",
+    "{clinic} is the clinic's name.",
+)
+INVITATION_LINK = P("The link is only for you. It works once, until {day}.", "{day} is a date.")
+INVITATION_STEPS = {
+    "scan": P("Point your own phone's camera at the square, and tap the link that appears."),
+    "type": P("If that does not work, type the address below it into your browser."),
+    "agree": P("Read what it is about, and choose whether to take part."),
+}
+INVITATION_TELEGRAM = P("If you use Telegram", "Above a QR code.")
+INVITATION_BROWSER = P("With no app, in your browser", "Above a QR code.")
+
 # Whose chat it is
 WHOSE_CHAT = P(
     "This chat is for the person whose code at the clinic ends in {ending}.",

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
+import tomli_w
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from care.core.errors import CareError, unknown
+from care.core.errors import CareError
 from care.core.policy import Policy
 from care.treatment import sittings
 from db.models import Recall
@@ -16,7 +17,6 @@ from scheduler.recurrence import parse_when
 
 MAX_BYTES = 100_000
 _SHIPPED = Path(__file__).parent / "shipped"
-_ALSO_CALLED = {"acute": "acute-treatment", "frequent": "frequent-sampling"}
 _AS_TYPED = str.maketrans("“”„‘’\u00a0", '"""\'\' ')  # Undoes what a word processor does.
 
 _IN_ANY_CASE = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
@@ -60,32 +60,38 @@ def files(policy: Policy) -> dict[str, Path]:
     return {path.stem.lower(): path for folder in folders for path in sorted(folder.glob("*.toml"))}
 
 
-def named(policy: Policy, name: str) -> Protocol:
-    known, wanted = files(policy), "-".join(name.lower().replace("_", " ").split())
-    path = known.get(wanted) or known.get(_ALSO_CALLED.get(wanted, ""))
-    if path is None:
-        raise unknown("protocol", name, known, f"Choose from {', '.join(known)}.")
-    return read(path)
-
-
 def read(path: Path) -> Protocol:
     with path.open("rb") as file:
-        data = file.read(MAX_BYTES + 1)
+        return from_file(path.name, file.read(MAX_BYTES + 1))
+
+
+def from_file(file_name: str, data: bytes) -> Protocol:
     if len(data) > MAX_BYTES:
         raise CareError(
-            f"{path.name} is over {MAX_BYTES:,} bytes, which is too long for a protocol.", "protocol"
+            f"{file_name} is over {MAX_BYTES:,} bytes, which is too long for a protocol.", "protocol"
         )
     try:
-        parsed = _File.model_validate(_parse(data))
-        _check(parsed.schedule)
-    except ValidationError as error:
-        raise CareError(f"{path.name}, {_explain(error)}", "protocol") from None
+        return from_fields(Path(file_name).stem.lower(), _parse(data))
     except CareError as error:
-        raise CareError(f"{path.name}, {error}", "protocol") from None
+        raise CareError(f"{file_name}, {error}", "protocol") from None
     except (ValueError, RecursionError) as error:
         advice = 'Save it as plain text, with lines such as: when = "daily 20:00"'
-        raise CareError(f"{path.name} is not a TOML file: {error}. {advice}", "protocol") from None
-    return Protocol(path.stem.lower(), parsed.description, tuple(parsed.schedule))
+        raise CareError(f"{file_name} is not a TOML file: {error}. {advice}", "protocol") from None
+
+
+def from_fields(name: str, fields: dict[str, Any]) -> Protocol:
+    try:
+        parsed = _File.model_validate(fields)
+    except ValidationError as error:
+        raise CareError(_explain(error)) from None
+    _check(parsed.schedule)
+    return Protocol(name, parsed.description, tuple(parsed.schedule))
+
+
+def as_text(protocol: Protocol) -> str:
+    parts = (part.model_dump(mode="json", exclude_defaults=True) for part in protocol.parts)
+    schedules = (f"\n[[schedule]]\n{tomli_w.dumps(part)}" for part in parts)
+    return tomli_w.dumps({"description": protocol.description}) + "".join(schedules)
 
 
 def _check(parts: list[Part]) -> None:

@@ -75,7 +75,7 @@ def test_health_fails_once_nothing_is_written_but_not_at_a_short_pause(site):
 
         def after(seconds):
             later = replace(clinic, clock=lambda: tx.now + timedelta(seconds=seconds))
-            return health_checks.problems(later, uses_telegram=False)
+            return health_checks.problems(later)
 
         assert after(10) == []
         assert after(20) == ["no server has written to the database lately"]

@@ -15,20 +15,26 @@ expect.set_options(timeout=30_000)
 
 
 @contextlib.contextmanager
-def windows(site):
+def windows(site, url=None):
     """Yields what opens a browser. Any script error, policy violation or request to another host fails the test."""
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if not path:
         assert not os.environ.get("CI"), "Chromium must be installed in CI"
         pytest.skip("Chromium is not installed")
-    site.start()
-    url, faults = site.server.url, []
+    if url is None:
+        site.start()
+    url, faults = url or site.server.url, []
 
     def open_window(**options):
         page = browser.new_context(base_url=url, **options).new_page()
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-        page.on("request", lambda sent: sent.url.startswith(url) or faults.append(sent.url))
+        page.on(
+            "request",
+            lambda sent: (
+                sent.url.replace("localhost", "127.0.0.1", 1).startswith(url) or faults.append(sent.url)
+            ),
+        )
         return page
 
     with sync_playwright() as playwright:

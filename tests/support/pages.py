@@ -7,6 +7,8 @@ from urllib.parse import urljoin, urlsplit
 
 import httpx
 
+PASSWORD = "simulated gravel kite"
+
 
 @dataclass
 class Form:
@@ -80,6 +82,8 @@ class Page(HTMLParser):
 
     def _note_field(self, tag, own, fields):
         is_left_out = own.get("type") in ("checkbox", "radio", "file") and "checked" not in own
+        if "disabled" in own:
+            return
         if tag == "input" and not is_left_out:
             fields[own["name"]] = own.get("value", "")
         elif tag == "select":
@@ -125,6 +129,14 @@ def sign_in(site, name="Dr Ada"):
     browser = Browser(site.server.url)
     browser.get(site.do("clinician", "login", name)["url"]).press("Sign in")
     return browser
+
+
+def with_password(site, name="Dr Ada", password=PASSWORD, browser=None):
+    return (browser or Browser(site.server.url)).get("/signin").press("Sign in", name=name, password=password)
+
+
+def upload(page, label, name, content, **typed):
+    return page.press(label, files={"file": (name, content)}, **typed)
 
 
 def add_clinician(site, name="Dr Ada", *options):

@@ -7,12 +7,14 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 
 from tests.support.postgres import free_port
 
 
 class Mailbox:
     def __init__(self, port):
+        self.port = port
         self.url = f"mailto://127.0.0.1:{port}?from=moodline@example.org&to=ada@example.org"
         self.received, self.recipients, self.refuses, self.unknown = [], [], None, set()
 
@@ -21,12 +23,21 @@ class Mailbox:
         """As the clinic's own, for plain addresses."""
         return self.url.replace("ada@example.org", "{to}")
 
+    @property
+    def fields(self):
+        """As an administrator types them."""
+        place = {"mail_host": "127.0.0.1", "mail_port": str(self.port), "mail_security": "insecure"}
+        return place | {"mail_sender": "clinic@example.org"}
+
     def link_for(self, recipient):
-        """In the newest message that came to them."""
+        return self.text_for(recipient).split()[-1]
+
+    def text_for(self, recipient):
+        """Of the newest message that came to them."""
         theirs = [
             message for message, to in zip(self.received, self.recipients, strict=False) if to == [recipient]
         ]
-        return theirs[-1].get_body(("plain",)).get_content().split()[-1]
+        return theirs[-1].get_body(("plain",)).get_content()
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address in self.unknown:
@@ -44,9 +55,18 @@ class Mailbox:
 
 
 @contextmanager
-def mail_server():
-    port = free_port()
-    controller = Controller(Mailbox(port), "127.0.0.1", port, server_hostname="localhost", ready_timeout=30)
+def mail_server(user=None, password=None):
+    def authenticator(server, session, envelope, mechanism, given):
+        return AuthResult(
+            success=(given.login.decode(), given.password.decode()) == (user, password), handled=False
+        )
+
+    port, guarded = (
+        free_port(),
+        {"authenticator": authenticator, "auth_required": True, "auth_require_tls": False},
+    )
+    options = {"server_hostname": "localhost", "ready_timeout": 30} | (guarded if user else {})
+    controller = Controller(Mailbox(port), "127.0.0.1", port, **options)
     controller.start()
     try:
         yield controller.handler

@@ -7,7 +7,6 @@ import json
 import sys
 import threading
 import time
-from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -83,12 +82,10 @@ class Server:
         opened = self._cleanup.enter_context(wiring.open_clinic(settings))
         listener = self._cleanup.enter_context(running.listen("127.0.0.1", port))
         self.url, self.port, self.error = running.address_of(listener), listener.getsockname()[1], None
-        self.clinic = replace(opened, policy=settings.policy(self.url))
-        with self.clinic.write() as tx:
-            tx.set_option(wiring.LOCAL_ADDRESS, {"url": self.url})
+        self.clinic, configuration = opened, running.configure(settings, opened, listener)
         self._stop, self._runner = asyncio.Event(), asyncio.Runner(loop_factory=asyncio.new_event_loop)
         self._loop = self._runner.get_loop()
-        self._thread = threading.Thread(target=self._serve, args=(settings, listener), daemon=True)
+        self._thread = threading.Thread(target=self._serve, args=(configuration, listener), daemon=True)
         self._thread.start()
 
     def stop(self):
@@ -100,10 +97,10 @@ class Server:
         if self.error:
             raise self.error
 
-    def _serve(self, settings, listener):
+    def _serve(self, configuration, listener):
         try:
             with self._runner:
-                self._runner.run(running.run(settings, self.clinic, listener, self._stop))
+                self._runner.run(running.run(configuration, self.clinic, listener, self._stop))
         except Exception as error:
             self.error = error
 
@@ -113,7 +110,9 @@ class Site:
         self.folder, self.clock, self.api, self.server = folder, MovableClock(), None, None
         self._monkeypatch, self._port = monkeypatch, 0
         monkeypatch.setattr(wiring, "clock", self.clock)
-        self.configure(home=folder / "data", key_file=folder / "keys" / "database.key", send_rate=1000)
+        self.configure(
+            home=folder / "data", key_file=folder / "keys" / "database.key", send_rate=1000, backups=False
+        )
         self.configure(country="US", contact="Simulated Clinic, 555-0100")
 
     def configure(self, **settings):

@@ -42,13 +42,13 @@ def _command(build_app=main.build_app):
 def _lending(in_use, open_database=wiring.open_database):
     """A command beside a running server has its own transactions and locks, on the server's pool of connections."""
 
-    def open_or_borrow(settings):
+    def open_or_borrow(settings, create=True):
         place = (settings.database_url, settings.home, settings.key_file)
         if place in in_use:
             borrowed = Database(in_use[place].engine)
             borrowed.close = lambda: None
             return borrowed
-        database = in_use[place] = open_database(settings)
+        database = in_use[place] = open_database(settings, create)
         database.close = lambda: Database.close(in_use.pop(place, database))
         return database
 

@@ -7,11 +7,23 @@ from tests.support.pages import Browser
 from web.app import create_app
 from web.visits import guard
 
-PUBLIC, LINK, CHAT, STAFF, THEIRS, THEIRS_OR_ADMIN, ADMIN, API = range(8)
+PUBLIC, LINK, CHAT, STAFF, THEIRS, THEIRS_OR_ADMIN, SELF_OR_ADMIN, ADMIN, API = range(9)
 P = "/patients/{patient_id}"
 # Who may use each route. THEIRS is the clinician whom it concerns.
 ROUTES = {
-    PUBLIC: ["/", "/signin", "/healthz", "/metrics", "/fhir/metadata", "/chat/link"],
+    PUBLIC: [
+        "/",
+        "/signin",
+        "/healthz",
+        "/metrics",
+        "/fhir/metadata",
+        "/chat/link",
+        "/ping",
+        "/passkey",
+        "/passkey/challenge",
+        "/sso",
+        "/sso/back",
+    ],
     LINK: [
         "/plan/{secret}",
         "/join/{secret}",
@@ -21,7 +33,17 @@ ROUTES = {
         "/ack/{secret}",
     ],
     API: ["/fhir", "/fhir/{kind}", "/fhir/{kind}/{resource_id}", "/fhir/{rest}"],
-    STAFF: ["/dashboard", "/notices", "/outcomes", "/export", "/alerts", "/alerts/live", "/patients/new"],
+    STAFF: [
+        "/dashboard",
+        "/notices",
+        "/outcomes",
+        "/export",
+        "/alerts",
+        "/alerts/live",
+        "/patients/new",
+        *("/invitations", "POST /invitations/sheets"),
+        *("/account/password", "/account/passkeys", "/account/passkeys/challenge", "/account/remove"),
+    ],
     THEIRS: [
         *("/alerts/{alert_id}", "/alerts/{alert_id}/acknowledge", "/alerts/{alert_id}/resolve"),
         *(
@@ -39,13 +61,23 @@ ROUTES = {
         *(P + "/treatment/{treatment_id}", P + "/treatment/entries/{entry_id}"),
         *(f"{P}/connections", P + "/connections/{connection_id}", P + "/episodes/{break_id}"),
         *(P + "/schedules/{schedule_id}/remove", f"{P}/protocol", f"{P}/discharge", f"POST {P}/invitation"),
+        "GET /invitations/sheets",
     ],
     THEIRS_OR_ADMIN: [
-        *(f"GET {P}/invitation", f"{P}/manage", f"{P}/transfer", "/clinicians/{clinician_id}"),
-        *("/clinicians/{clinician_id}/destinations", "/clinicians/{clinician_id}/invitation"),
+        *(f"GET {P}/invitation", f"{P}/manage", f"{P}/transfer"),
+    ],
+    SELF_OR_ADMIN: [
+        "/clinicians/{clinician_id}",
+        "/clinicians/{clinician_id}/destinations",
+        "/clinicians/{clinician_id}/invitation",
     ],
     ADMIN: [
         *("/admin/clinicians", "/admin/on-call", "/admin/patients", f"/admin{P}/erase", "/admin/audit"),
+        *("/admin/checks", "/admin/teams", "/admin/upload/{kind}", "/clinicians/{clinician_id}/way-in"),
+        *(f"/admin/backups{part}" for part in ("", "/download", "/key", "/key/saved")),
+        *("/admin/settings", "/admin/settings/{group}", "/admin/protocols", "/admin/protocols/{name}"),
+        *("/admin/instruments", "/admin/instruments/new", "/admin/instruments/{instrument_id}"),
+        *("/admin/languages", "/admin/languages/{tag}"),
         *("/admin/imports", "/admin/imports/{batch_id}"),
         *("/admin/crisis", "/admin/crisis/numbers", "/clinicians/{clinician_id}/remove", "/admin/wording"),
         *(
@@ -61,14 +93,15 @@ ROUTES = {
 ENDINGS = [
     (CHAT, "/chat/disconnect"),
     (THEIRS_OR_ADMIN, f"{P}/disconnect"),
-    (THEIRS_OR_ADMIN, "/clinicians/{clinician_id}/revoke"),
+    (SELF_OR_ADMIN, "/clinicians/{clinician_id}/revoke"),
     (STAFF, "/signout"),
 ]
 ALLOWED = {
     CHAT: ["patient"],
-    STAFF: ["unrelated", "admin", "right"],
-    THEIRS: ["right"],
-    THEIRS_OR_ADMIN: ["right", "admin"],
+    STAFF: ["unrelated", "admin", "right", "teammate", "their teammate"],
+    THEIRS: ["right", "teammate"],
+    THEIRS_OR_ADMIN: ["right", "teammate", "admin"],
+    SELF_OR_ADMIN: ["right", "admin"],
     ADMIN: ["admin"],
 }
 WORDS = "a private sentence"
@@ -100,13 +133,16 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
     right = pages.add_clinician(site, "Dr Right")
     api.user().start(site.do("clinician", "invite", "Dr Right")["start"])
     site.settle()
-    patient = pages.add_patient(site, "P001", "--protocol", "primary-care", clinician="Dr Right")
+    patient = pages.add_patient(site, "P001", "--protocol", "frequent-sampling", clinician="Dr Right")
     site.do("plan", "write", "P001", "--by", "Dr Right", "--signs", WORDS)
     site.do("treatment", "add", "P001", WORDS)
     site.do("note", "add", "P001", WORDS, "--by", "Dr Right")
     chart = pages.fill_in(site, patient, [1] * 8 + [0]).press("Send", text=WORDS).press("See my progress")
     people = {"visitor": Browser(site.server.url), "patient": patient, "right": right, "admin": ada}
     people["unrelated"] = pages.add_clinician(site, "Dr Other")
+    people |= {name: pages.add_clinician(site, name) for name in ("teammate", "their teammate")}
+    for name, members in (("North", (2, 4)), ("South", (4, 5))):
+        ada.get("/admin/teams").press("Save", name=name, **{f"member-{one}": "yes" for one in members})
     tokens = {name: one.get("/chat" if one is patient else "/dashboard").csrf for name, one in people.items()}
     values = dict.fromkeys(
         ("patient_id", "alert_id", "assessment_id", "schedule_id", "resource_id", "version"), 1
@@ -120,12 +156,21 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
         "secret": "0" * 32,
         "kind": "Patient",
         "rest": "a/b/c",
+        "group": "times",
+        "name": "maintenance",
+        "tag": "es",
     }
     values["row_id"] = chart.html.split("/chat/chart/")[1].split('"')[0]
 
     def visit(name, method, path, token):
         data = {"csrf": token, "signs": WORDS} if method == "POST" else None
-        return people[name].http.request(method, path.format(**values), data=data, follow_redirects=False)
+        path = path.replace("/upload/{kind}", "/upload/roster").replace("/sheets", "/sheets?patient=1")
+        return people[name].http.request(
+            method,
+            path.format(**values | {"schedule_id": 1 + (name == "teammate")}),
+            data=data,
+            follow_redirects=False,
+        )
 
     for kind, method, path in every_route(site):
         allowed = ALLOWED.get(kind, people if kind == PUBLIC else [])
@@ -145,15 +190,16 @@ def test_every_route_lets_in_only_whom_it_should(site, api, ada):
                 assert is_refused(response), where
             elif kind != PUBLIC and not path.endswith(("/revoke", "/signout")):
                 assert not is_refused(response), where
-            if name not in ("right", "patient"):
+            if name not in ("right", "teammate", "patient"):
                 assert WORDS not in response.text, where
             if name not in (
                 "right",
+                "teammate",
                 "admin",
                 "patient",
             ):  # Even an error page tells a patient whose chat is open.
                 assert "P001" not in response.text, where
-    assert [one.get("/dashboard").path for one in people.values()] == ["/signin"] * 5
+    assert [one.get("/dashboard").path for one in people.values()] == ["/signin"] * 7
     assert patient.get("/chat").status == 401
 
 

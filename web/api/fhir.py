@@ -36,15 +36,16 @@ class _Refused(Exception):
 
 def router(clinic: Clinic) -> APIRouter:
     routes = APIRouter(prefix=PATH)
-    base = clinic.policy.public_url + PATH
 
     @routes.get("/metadata")
     def metadata() -> JSONResponse:
-        return _json(_capabilities(base, clinic.clock().date().isoformat()))
+        return _json(_capabilities(clinic.policy.public_url + PATH, clinic.clock().date().isoformat()))
 
     @routes.get("/{kind}")
     def search(request: Request, kind: str) -> JSONResponse:
-        return _answer(clinic, request, kind, lambda tx: _search(tx, base, kind, request))
+        return _answer(
+            clinic, request, kind, lambda tx: _search(tx, tx.policy.public_url + PATH, kind, request)
+        )
 
     @routes.get("/{kind}/{resource_id}")
     def read(request: Request, kind: str, resource_id: str) -> JSONResponse:

@@ -5,18 +5,27 @@ from dataclasses import asdict
 from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 
+from care.core import installation
 from care.core.transactions import Clinic
 from db.errors import StorageError
 from delivery import health_checks
 
+PING = "/ping"
 
-def router(clinic: Clinic, uses_telegram: bool) -> APIRouter:
+
+def router(clinic: Clinic) -> APIRouter:
     routes = APIRouter()
 
     @routes.get("/healthz")
     def healthz() -> Response:
-        problems = health_checks.problems(clinic, uses_telegram)
+        problems = health_checks.problems(clinic)
         return JSONResponse({"healthy": not problems, "problems": problems}, 503 if problems else 200)
+
+    @routes.get(PING)
+    def ping() -> Response:
+        """Tells this clinic from whatever else may answer at its public address."""
+        with clinic.read() as tx:
+            return JSONResponse({"clinic": installation.fingerprint(tx)})
 
     @routes.get("/metrics")
     def metrics() -> Response:
@@ -28,7 +37,7 @@ def router(clinic: Clinic, uses_telegram: bool) -> APIRouter:
             generate_latest,
         )
 
-        values: dict[str, float | None] = {"healthy": not health_checks.problems(clinic, uses_telegram)}
+        values: dict[str, float | None] = {"healthy": not health_checks.problems(clinic)}
         try:
             with clinic.read() as tx:
                 values |= asdict(health_checks.figures(tx))

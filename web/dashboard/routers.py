@@ -1,7 +1,19 @@
 """Every page of the dashboard, in the order in which addresses are matched."""
 
-from web.dashboard.admin import administration, clinicians, destinations, imports, wording
-from web.dashboard.caseload import alerts, exports, first_page, outcomes
+from web.dashboard.admin import (
+    administration,
+    backups,
+    checks,
+    clinicians,
+    destinations,
+    imports,
+    teams,
+    uploads,
+    ways_in,
+)
+from web.dashboard.admin.settings import pages as settings
+from web.dashboard.caseload import alerts, exports, first_page, invitations, outcomes
+from web.dashboard.catalog import instruments, languages, protocols, wording
 from web.dashboard.patient import (
     connections,
     correcting,
@@ -18,7 +30,8 @@ from web.dashboard.patient import (
 
 _PAGES = (
     *(first_page, alerts, enrolment, record, messages, safety, managing, schedules, sheets, exports),
-    *(reviewing, treating),
-    *(correcting, connections, outcomes, clinicians, destinations, administration, imports, wording),
+    *(reviewing, treating, correcting, connections, outcomes, invitations),
+    *(clinicians, ways_in, destinations, administration, teams, imports, uploads, checks, settings, backups),
+    *(protocols, instruments, wording, languages),
 )
 ROUTERS = tuple(module.router for module in _PAGES)

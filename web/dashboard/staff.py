@@ -9,21 +9,24 @@ from zoneinfo import ZoneInfo
 
 from babel.dates import format_datetime, format_skeleton, format_timedelta
 from fastapi import Depends, HTTPException, Request, Response
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from care.core import audit
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from clinic.people import access
-from db.models import Alert, Clinician, Patient, Token
+from care.messaging.messages import visible
+from clinic.people import access, passwords
+from db.models import Alert, Clinician, Patient, Token, Urgency
+from exchange.tables import InMemory
 from locales import dates
 from locales.languages import babel_locale
-from web.display import choices, translating
+from web.display import carrying, choices, translating
 from web.visits import sessions
-from web.visits.form_faults import as_whole, without_commands
+from web.visits.form_faults import as_whole
 from web.visits.visit import STAFF, PostedForm, Visit
 
 PAGE_SIZE = 25
+_CODES_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -53,20 +56,71 @@ class Staff(Visit):
                 Alert.follow_up_at.is_(None),
                 access.has_reached(tx, clinician),
             )
-            self.waiting = tx.session.scalar(select(func.count(Alert.id)).where(*untaken)) or 0
+            waiting = select(Alert.urgency, Patient.code).outerjoin(Patient, Patient.id == Alert.patient_id)
+            self._waiting = tx.session.execute(
+                waiting.where(*untaken).order_by(Alert.urgency.desc(), Alert.id)
+            ).all()
         self.protect(self.cookie(STAFF))
         self.clinician, self.session_id, self.now = clinician, token.id, tx.now
         self.actor, self.zone = clinician.name, clinician.timezone or "UTC"
-        # Half a page in another language is harder to read than all of it in English.
-        self.language = clinician.language if translating.is_translated(clinician.language) else self.language
+        self.has_just_signed_in = sessions.is_fresh(tx, token)
+        self.speak(clinician.language)
+
+    @property
+    def waiting(self) -> int:
+        return len(self._waiting)
+
+    @property
+    def waiting_tone(self) -> str:
+        return "danger" if any(urgency == Urgency.URGENT for urgency, _ in self._waiting) else "warning"
 
     @property
     def waiting_text(self) -> str:
+        """It names whose they are, lest they be taken for those of the patient on the page."""
         ngettext = partial(translating.ngettext, self.language)
         text = ngettext(
             "{count} alert waits to be acknowledged.", "{count} alerts wait to be acknowledged.", self.waiting
-        )
-        return text.format(count=self.waiting)
+        ).format(count=self.waiting)
+        codes = list(dict.fromkeys(code for _, code in self._waiting if code))
+        named = ", ".join(codes[:_CODES_NAMED]) + ("…" if codes[_CODES_NAMED:] else "")
+        return f"{named}: {text}" if named else text
+
+    def prove_identity(self) -> None:
+        """Before what someone who finds a browser signed in must not do. Never inside a transaction."""
+        if self.has_just_signed_in:
+            return
+        if not (self.site.takes_passwords and self.clinician.password_hash):
+            raise CareError("To be sure that it is you: sign out, sign in again, and then do this.")
+        try:
+            with self.site.guessing.attempt(self.clinician.id, self.client, self.session_id, self.now):
+                if not passwords.matches(self.clinician.password_hash, self.exact("current")):
+                    raise CareError("That is not your present password.")
+        except CareError as error:
+            raise CareError(str(error), "current") from None
+
+    def address(self, field: str = "notify") -> str:
+        """Any but a plain address has the server call a host that it names."""
+        if "://" in (address := visible(self.field(field))) and not self.clinician.admin:
+            raise CareError(
+                "Write an e-mail address or a mobile number. Only an administrator can add another service.",
+                field,
+            )
+        return address
+
+    def file(self) -> InMemory:
+        """One that was just chosen, or else the one that the form has carried."""
+        found = self.upload() or carrying.unpacked(self.field("carried-name")[:200], self.exact("carried"))
+        if found is None:
+            raise CareError("Choose a file.", "file")
+        if len(found.data) > carrying.MAX_BYTES:
+            raise CareError(
+                f"The file is over {carrying.MAX_BYTES // 10**6} MB. Split it into smaller ones.", "file"
+            )
+        return found
+
+    def ticked(self, prefix: str) -> list[str]:
+        names = (name for name in self.form if name.startswith(prefix) and self.field(name))
+        return [name.removeprefix(prefix) for name in names]
 
     def me(self, tx: Tx) -> Clinician:
         return tx.session.get_one(Clinician, self.clinician.id)
@@ -108,7 +162,7 @@ class Staff(Visit):
         return super().page(template, status, me=self.clinician, choices=choices, **context)
 
     def redirect(self, path: str, done: str | None = None, *warnings: str | None) -> Response:
-        return super().redirect(path, done, *(without_commands(one) for one in warnings if one))
+        return super().redirect(path, done, *(self.remark(one) for one in warnings if one))
 
     def paging(self, total: int, size: int = PAGE_SIZE) -> Paging:
         wanted = int(self.query("page")) if self.query("page").isdecimal() else 1

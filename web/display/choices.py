@@ -1,26 +1,30 @@
 """What a form's lists offer, as pairs of value and label."""
 
+from collections.abc import Iterable
 from functools import cache
 
 from care.catalog import definitions, wordings
+from care.core import names
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from clinic.people import clinicians
 from db.models import Clinician
 from locales import catalog, places
-from locales.languages import english_name
-from scheduler import protocols
+from locales.languages import babel_locale, name_in
+from scheduler.protocols import finding
+from web.display import translating
 
 Choices = list[tuple[str, str]]
 
 
-def languages() -> Choices:
-    return sorted(((tag, english_name(tag)) for tag in catalog.languages()), key=lambda pair: pair[1])
+def languages(readers: str) -> Choices:
+    return _by_label((tag, name_in(tag, readers)) for tag in catalog.languages())
 
 
 @cache
-def countries() -> Choices:
-    return sorted(places.country_names().items(), key=lambda pair: pair[1])
+def countries(readers: str) -> Choices:
+    own = babel_locale(readers).territories
+    return _by_label((code, own.get(code, name)) for code, name in places.country_names().items())
 
 
 @cache
@@ -51,9 +55,17 @@ def askable(tx: Tx) -> Choices:
 def protocol_names(tx: Tx) -> Choices:
     """A file that cannot be read is still listed: choosing it then says what is wrong with it."""
     found = []
-    for name, path in protocols.files(tx.policy).items():
+    for name, read in finding.everyone(tx).items():
         try:
-            found.append((name, protocols.read(path).description or name))
+            found.append((name, read().description or name))
         except CareError:
             found.append((name, name))
     return found
+
+
+def spoken(found: Choices, language: str) -> Choices:
+    return [(value, translating.gettext(language, label)) for value, label in found]
+
+
+def _by_label(found: Iterable[tuple[str, str]]) -> Choices:
+    return sorted(found, key=lambda pair: names.searchable(pair[1]))

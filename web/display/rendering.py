@@ -6,13 +6,14 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 
 from care.core.clock import today_of
 from care.treatment import briefing, due_reviews, outcome_notices, result_texts
-from locales.languages import babel_locale, english_name
+from clinic.people import passwords, personal
+from locales.languages import babel_locale, name_in
 from locales.phrases import clinician, patient
-from web.display import markup, translating
+from web.display import carrying, markup, translating
 
 STATIC = Path(__file__).parents[1] / "static"
 
@@ -51,13 +52,16 @@ def _environment() -> Environment:
         rise_text=outcome_notices.rise_text,
         weeks_text=briefing.weeks_text,
         today_of=today_of,
+        shortest_password=passwords.MIN_LENGTH,
+        age_of=personal.age,
     )
     environment.filters.update(
         chat_text=markup.chat_text,
         dialable=markup.dialable,
         qr_code=markup.qr_code,
         signed=markup.signed,
-        english_name=english_name,
+        language_name=pass_context(lambda context, tag: name_in(tag, context["language"])),
+        packed=carrying.packed,
         sentence=lambda text: text[:1].upper() + text[1:],
     )
     return environment

@@ -1,12 +1,17 @@
 """The dashboard's own text: English, with a `dashboard` catalog for any other language."""
 
 from functools import cache
+from itertools import chain
 from pathlib import Path
 
+from care.catalog import added_languages
+from care.core.policy import Policy
+from instruments import builtin_catalog
 from locales.catalog import messages
 from locales.phrase import Phrase
-
-DOMAIN = "dashboard"
+from scheduler.protocols import finding
+from web.display import remarks
+from web.display.remarks import DOMAIN
 
 
 class _DashboardPhrase(Phrase):
@@ -25,6 +30,11 @@ def is_translated(language: str) -> bool:
     return bool(messages(language, DOMAIN).forms)
 
 
+def sources() -> added_languages.Sources:
+    """Of the chat too, by domain."""
+    return added_languages.sources() | {DOMAIN: phrases()}
+
+
 @cache
 def phrases() -> list[Phrase]:
     """All that there is to translate, as `locales.templates` takes it."""
@@ -32,7 +42,14 @@ def phrases() -> list[Phrase]:
 
     readers = [("**.py", "python"), ("**.html", "jinja2.ext:babel_extract")]
     options = {"**.html": {"silent": "false"}}
-    found = dict.fromkeys(entry[2] for entry in extract_from_dir(Path(__file__).parents[1], readers, options))
+    written = (entry[2] for entry in extract_from_dir(Path(__file__).parents[1], readers, options))
+    forms = [one for one in builtin_catalog() if one.rater == "patient"]
+    named = [
+        *(item.name for one in forms for item in one.items),
+        *(part.name for one in forms for part in one.domains),
+    ]
+    described = (read().description for read in finding.in_files(Policy()).values())
+    found = dict.fromkeys(chain(written, remarks.sources(), named, described))
     return [
         _DashboardPhrase(text) if isinstance(text, str) else _DashboardPhrase(text[0], plural=text[1])
         for text in found

@@ -4,7 +4,7 @@ import hashlib
 from contextlib import suppress
 
 from fastapi import APIRouter, HTTPException, Response
-from sqlalchemy import func, select, update
+from sqlalchemy import func, select
 
 from bot.conversation import Incoming, converse, identity
 from bot.telegram import bot_identity
@@ -12,11 +12,12 @@ from care.core import tokens
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging import addresses
-from clinic.people import chat_links, connections
+from clinic.people import chat_links, connections, credentials, invitations
 from clinic.people.invitations import Invitation
 from db.models import Channel, Clinician, Connection, Medium, Patient, Token, TokenKind
 from locales.phrase import Phrase
 from locales.phrases import patient as say
+from web.entry.signing_in import chosen_password
 from web.visits import error_pages, sessions
 from web.visits.visit import Anyone, Visit
 
@@ -24,7 +25,6 @@ router = APIRouter()
 
 _INVITATIONS = (TokenKind.PATIENT_INVITATION, TokenKind.CLINICIAN_INVITATION)
 _OF_A_PATIENT = (TokenKind.PATIENT_INVITATION, TokenKind.CHAT_LINK)
-_USED_IN_A_BROWSER = "used in a browser"
 
 
 @router.get("/join/{secret}")
@@ -32,24 +32,25 @@ def invitation(visit: Anyone, secret: str) -> Response:
     visit.protect_visitor()
     with visit.clinic.read() as tx:
         token = visit.link(tx, secret, *_INVITATIONS)
-        telegram = Invitation(secret, None, None).telegram(bot_identity.username(tx, visit.site.bot_id))
+        telegram = Invitation(secret, None, None).telegram(bot_identity.username(tx))
         if token and (patient := tx.get(Patient, token.patient_id)):
             return _ask_to_connect(visit, tx, patient, telegram)
         if token and token.label is None and (clinician := tx.get(Clinician, token.clinician_id)):
-            visit.language = clinician.language
-            return visit.page("entry/confirm.html", clinician=clinician, telegram=telegram)
+            visit.speak(clinician.language)
+            return visit.page("entry/confirm.html", clinician=clinician, telegram=telegram, invitation=secret)
         return _spent(visit, tx, secret)
 
 
 @router.post("/join/{secret}")
 def join(visit: Anyone, secret: str) -> Response:
     address = hashlib.sha256(f"{visit.protect_visitor()}:{secret}".encode()).hexdigest()[:32]
+    with visit.clinic.read() as tx:
+        token = tokens.find(tx, secret, TokenKind.CLINICIAN_INVITATION)
+        clinician = tx.get(Clinician, token.clinician_id) if token else None
+    if clinician:
+        return _join_as_clinician(visit, secret, clinician.name)
     with visit.clinic.write() as tx:
-        token = visit.link(tx, secret, *_INVITATIONS)
-        if token and (clinician := tx.get(Clinician, token.clinician_id)):
-            _use_for_signing_in(visit, tx, token)
-            sessions.sign_in(tx, visit, clinician)
-            return visit.redirect(f"/clinicians/{clinician.id}")
+        token = visit.link(tx, secret, TokenKind.PATIENT_INVITATION)
         if visit.field("instead"):
             return _instead_of_connecting(visit, tx, secret)
         if token:
@@ -163,10 +164,16 @@ def _ask_to_connect(visit: Visit, tx: Tx, patient: Patient, telegram: str | None
     )
 
 
-def _use_for_signing_in(visit: Visit, tx: Tx, token: Token) -> None:
-    """It signs a browser in once and, where there is a bot, can still link Telegram once."""
-    unused = update(Token).where(Token.id == token.id, Token.label.is_(None))
-    if not tx.session.scalar(unused.values(label=_USED_IN_A_BROWSER).returning(Token.id)):
-        raise HTTPException(404)
-    if visit.site.bot_id is None:
-        tokens.use(tx, token)
+def _join_as_clinician(visit: Visit, secret: str, name: str) -> Response:
+    with visit.refusable():
+        hashed = chosen_password(visit, name)
+        with visit.clinic.write(name) as tx:
+            token = visit.link(tx, secret, TokenKind.CLINICIAN_INVITATION)
+            if not (clinician := token and invitations.use_in_browser(tx, token)):
+                raise HTTPException(404)
+            if hashed:
+                credentials.set_password(tx, clinician, hashed)
+            sessions.sign_in(tx, visit, clinician, "invitation")
+            sessions.hold_invitation(visit, secret)
+            return visit.redirect(f"/clinicians/{clinician.id}")
+    return invitation(visit, secret)

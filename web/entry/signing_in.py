@@ -1,4 +1,4 @@
-"""How a clinician gets in: a link that works once, and for the very first, the link that sets the clinic up."""
+"""How a clinician gets in: by password, by passkey, or by a link that works once."""
 
 from datetime import timedelta
 
@@ -6,30 +6,26 @@ from fastapi import APIRouter, HTTPException, Response
 from sqlalchemy import func, select
 
 from care.core import names, tokens
+from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging import destinations, outbox
 from care.messaging.messages import Message
-from care.safety import crisis
-from clinic.people import clinicians
+from clinic.people import clinicians, credentials, passkeys, passwords
 from db.models import Clinician, Priority, Token, TokenKind
 from locales.phrases import clinician as say
-from web.display import choices
-from web.visits import error_pages, sessions
+from web.visits import error_pages, passkey_origin, sessions
 from web.visits.visit import CHAT, STAFF, Anyone, Visit
 
 router = APIRouter()
 
+_LONGEST_NAME = 320
 MAX_UNUSED_LINKS = 3  # So that nobody can flood a clinician's phone from the sign-in page.
 
 
-def setup_link(tx: Tx) -> str | None:
-    """A new link in place of the last, as long as there is no clinician."""
-    tokens.revoke(tx, Token.kind == TokenKind.SETUP)
-    return (
-        None
-        if clinicians.everyone(tx)
-        else f"{tx.policy.public_url}/setup/{tokens.issue(tx, TokenKind.SETUP)}"
-    )
+def chosen_password(visit: Visit, owner: str) -> str | None:
+    """Its hash. A page demands one; a script that was written before there were any gives none."""
+    typed = visit.exact("password") if visit.site.takes_passwords else ""
+    return passwords.hashed(typed, owner) if typed else None
 
 
 @router.get("/")
@@ -41,7 +37,7 @@ def front_door(visit: Anyone) -> Response:
 
 @router.get("/signin")
 def how_to_sign_in(visit: Anyone) -> Response:
-    visit.protect_visitor()
+    _as_visitor(visit)
     with visit.clinic.read() as tx:
         return visit.page(
             "entry/signin.html",
@@ -52,13 +48,17 @@ def how_to_sign_in(visit: Anyone) -> Response:
 
 
 @router.post("/signin")
-def ask_for_link(visit: Anyone) -> Response:
+def sign_in_or_ask_for_link(visit: Anyone) -> Response:
     """The answer is the same whether or not there is such a clinician."""
-    visit.protect_visitor()
+    _as_visitor(visit)
+    if "password" in visit.form and not visit.field("link"):
+        with visit.refusable():
+            return _by_password(visit)
+        return how_to_sign_in(visit)
     if not visit.site.link_requests.admit(visit.client, visit.clinic.clock()):
         raise HTTPException(429)
     with visit.clinic.write("the sign-in page") as tx:
-        if clinician := tx.first(select(Clinician).filter_by(name_key=names.key(visit.field("name")))):
+        if clinician := credentials.known_as(tx, visit.field("name")):
             _send_link(tx, clinician)
     sent = visit.gettext("If that clinician has a notification address or Telegram, a link is on its way.")
     return visit.redirect("/signin", sent)
@@ -71,8 +71,8 @@ def sign_in_link(visit: Anyone, secret: str) -> Response:
         token = visit.link(tx, secret, TokenKind.SIGN_IN)
         if not (clinician := tx.get(Clinician, token.clinician_id if token else None)):
             return visit.page("entry/gone.html", 404)
-        visit.language = clinician.language
-        return visit.page("entry/confirm.html", clinician=clinician, telegram=None)
+        visit.speak(clinician.language)
+        return visit.page("entry/confirm.html", clinician=clinician, telegram=None, invitation=None)
 
 
 @router.post("/signin/{secret}")
@@ -81,41 +81,57 @@ def sign_in(visit: Anyone, secret: str) -> Response:
     with visit.clinic.write() as tx:
         token = visit.link(tx, secret, TokenKind.SIGN_IN)
         if token and (clinician := tx.get(Clinician, token.clinician_id)) and tokens.use(tx, token):
-            sessions.sign_in(tx, visit, clinician)
+            sessions.sign_in(tx, visit, clinician, "link")
             return visit.redirect("/dashboard")
     return visit.page("entry/gone.html", 404)
 
 
-@router.get("/setup/{secret}")
-def setup_form(visit: Anyone, secret: str) -> Response:
-    visit.protect_visitor()
-    with visit.clinic.read() as tx:
-        if not _setup_token(visit, tx, secret):
-            return visit.page("entry/gone.html", 404)
-        country, contact = crisis.clinic_country(tx), crisis.clinic_contact(tx)
-        return visit.page("entry/setup.html", choices=choices, country=country, contact=contact)
-
-
-@router.post("/setup/{secret}")
-def set_up(visit: Anyone, secret: str) -> Response:
-    visit.protect_visitor()
+@router.post("/passkey/challenge")
+def ask_for_passkey(visit: Anyone) -> Response:
+    _as_visitor(visit)
+    if not visit.site.link_requests.admit(("passkey", visit.client), visit.clinic.clock()):
+        raise HTTPException(429)
+    asked = ""
     with visit.submitting() as tx:
-        token = _setup_token(visit, tx, secret)
-        if token and tokens.use(tx, token):
-            tx.actor = "the set-up page"
-            clinician = clinicians.add(tx, visit.field("name"))
-            clinicians.set_preferences(tx, clinician, timezone=visit.field("timezone"))
-            given = (visit.field("country") or None, visit.field("contact") or None)
-            if given != (crisis.clinic_country(tx), crisis.clinic_contact(tx)):
-                crisis.set_clinic(tx, *given)
-            sessions.sign_in(tx, visit, clinician)
-            return visit.redirect("/patients/new")
-    return setup_form(visit, secret)
+        asked = passkeys.challenge(tx, passkey_origin.of(visit))
+    return visit.json(asked)
 
 
-def _setup_token(visit: Visit, tx: Tx, secret: str) -> Token | None:
-    token = visit.link(tx, secret, TokenKind.SETUP)
-    return None if clinicians.everyone(tx) else token
+@router.post("/passkey")
+def sign_in_by_passkey(visit: Anyone) -> Response:
+    _as_visitor(visit)
+    with visit.submitting() as tx:
+        sessions.sign_in(
+            tx, visit, passkeys.owner(tx, passkey_origin.of(visit), visit.field("answer")), "passkey"
+        )
+        return visit.redirect("/dashboard")
+    return how_to_sign_in(visit)
+
+
+def _as_visitor(visit: Visit) -> None:
+    visit.protect_visitor()
+    visit.speak(visit.browser_language)
+
+
+def _by_password(visit: Visit) -> Response:
+    wrong = CareError("The name or the password is wrong.", "password")
+    if not visit.site.takes_passwords:
+        raise CareError("This clinic does not use passwords. Sign in another way.")
+    with visit.clinic.read() as tx:
+        clinician = credentials.known_as(tx, name := visit.field("name")[:_LONGEST_NAME])
+        browser = sessions.known_browser(tx, visit, clinician) if clinician else None
+    stored = clinician.password_hash if clinician else None
+    with visit.site.guessing.attempt(
+        clinician.id if clinician else names.key(name), visit.client, browser, tx.now
+    ):
+        if not passwords.matches(stored, visit.exact("password")) or clinician is None:
+            raise wrong
+    with visit.clinic.write() as tx:
+        clinician = tx.steady(tx.session.get_one(Clinician, clinician.id))
+        if clinician.password_hash != stored:  # Changed, or taken away, meanwhile.
+            raise wrong
+        sessions.sign_in(tx, visit, clinician, "password")
+        return visit.redirect("/dashboard")
 
 
 def _send_link(tx: Tx, clinician: Clinician) -> None:

@@ -40,6 +40,7 @@ function show(fresh) {
   const news = banner.querySelector("span");
   if (news.textContent !== fresh.dataset.news) news.textContent = fresh.dataset.news;
   banner.hidden = !waiting;
+  if (banner.classList.contains("banner")) banner.className = `banner ${fresh.dataset.tone}`;
   if (board) merge(board, fresh);
   // After signing in again in another tab, this page's forms need the new session's token.
   for (const input of document.getElementsByName("csrf")) input.value = fresh.dataset.csrf;
@@ -79,6 +80,15 @@ for (const button of document.querySelectorAll("[data-copy]")) {
   button.addEventListener("click", async () => {
     await copy(button.dataset.copy);
     button.textContent = button.dataset.done;
+  });
+}
+
+for (const button of document.querySelectorAll("[data-tick-all]")) {
+  const boxes = [...button.form.querySelectorAll("[type=checkbox]")];
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    const wanted = !boxes.every((box) => box.checked);
+    for (const box of boxes) box.checked = wanted;
   });
 }
 

@@ -16,7 +16,7 @@ from web.visits import sessions
 from web.visits.visit import CHAT, STAFF, Visit
 
 _FOR_PATIENTS = ("/chat", "/join", "/open", "/plan")
-_FOR_CLINICIANS = ("/signin", "/setup", "/ack")
+_FOR_CLINICIANS = ("/signin", "/setup", "/ack", "/sso", "/passkey")
 
 
 def handle(request: Request, error: Exception) -> Response:

@@ -1,41 +1,33 @@
 """Why a form was refused, and reading the fields that the core takes already parsed."""
 
-import re
 from dataclasses import dataclass
 from datetime import date, time
 
 from care.core.errors import CareError
+from care.messaging.addresses import NoService
 from exchange.errors import ExchangeError
 from instruments import InstrumentError
 from locales.errors import LocaleError
 
 REFUSALS = (CareError, ExchangeError, InstrumentError, LocaleError)
 
-_COMMAND = r"(?:\bmoodline [a-z]|(?<!\S)--[a-z]|\(--[a-z])"
-
 
 @dataclass
 class Fault:
     message: str
     field: str | None
+    needs_settings: bool = False
     label: str | None = None  # Set by the template that draws the field.
 
     @classmethod
     def of(cls, error: Exception) -> "Fault":
         field: str | None = getattr(error, "field", None)
-        return cls(without_commands(str(error)), field and field.replace(" ", ""))
+        return cls(str(error), field and field.replace(" ", ""), isinstance(error, NoService))
 
     def claim(self, name: str, label: str) -> bool:
         if name == self.field:
             self.label = label
         return name == self.field
-
-
-def without_commands(message: str) -> str:
-    """The core's remedies name commands, and whoever reads the dashboard has no terminal."""
-    message = re.sub(r" \((?:moodline |--)[^)]*\)", "", message)
-    first, *rest = re.split(r"(?<=[.?]) (?=[A-Z])", message)
-    return " ".join([first, *(sentence for sentence in rest if not re.search(_COMMAND, sentence))])
 
 
 def as_date(text: str, field: str) -> date | None:

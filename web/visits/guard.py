@@ -13,7 +13,13 @@ from web.visits import error_pages
 from web.visits.site import Site
 
 MAX_BYTES = 256_000
-MAX_BYTES_AT = {"/telegram/webhook": 1_000_000, "/admin/wording": 10_000_000}
+MAX_BYTES_UNDER = {
+    "/telegram/webhook": 1_000_000,
+    "/admin/wording": 10_000_000,
+    "/admin/upload": 13_000_000,  # A file, and the one before it that the form still carries.
+    "/admin/instruments": 3_000_000,
+    "/admin/languages": 3_000_000,
+}
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
@@ -42,6 +48,7 @@ class Guard:
         if self._site.root and scope["path"].startswith(f"{self._site.root}/"):  # A proxy may leave it on.
             scope = {**scope, "path": scope["path"].removeprefix(self._site.root)}
         path, has_begun = scope["path"], False
+        limit = next((most for start, most in MAX_BYTES_UNDER.items() if path.startswith(start)), MAX_BYTES)
 
         async def send_guarded(message: Message) -> None:
             nonlocal has_begun
@@ -53,7 +60,7 @@ class Guard:
             await send(message)
 
         try:
-            await self._app(scope, _limited(scope, receive, MAX_BYTES_AT.get(path, MAX_BYTES)), send_guarded)
+            await self._app(scope, _limited(scope, receive, limit), send_guarded)
         except ClientDisconnect:
             return
         except Exception as error:

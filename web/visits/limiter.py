@@ -30,3 +30,9 @@ class Limiter:
             return False
         self.count(key, now)
         return True
+
+    def pardon(self, key: object) -> None:
+        """Takes back the last that was counted."""
+        with self._lock:
+            if times := self._times.get(key):
+                times.pop()

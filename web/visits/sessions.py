@@ -3,22 +3,39 @@
 import hashlib
 import hmac
 import json
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from bot.conversation.numbers import as_number
 from care.core import audit, tokens
 from care.core.transactions import Tx
 from db.models import Clinician, Connection, Token, TokenKind
-from web.visits.visit import CHAT, STAFF, Visit
+from web.visits.visit import CHAT, INVITATION, STAFF, Visit
 
 _FORMS_REMEMBERED = 40
+_FRESH_FOR = timedelta(minutes=15)
 
 
-def sign_in(tx: Tx, visit: Visit, clinician: Clinician) -> None:
+def sign_in(tx: Tx, visit: Visit, clinician: Clinician, way: str | None = None) -> None:
     _replace(tx, visit, STAFF, TokenKind.SESSION, clinician_id=clinician.id)
+    remember_browser(tx, visit, clinician)
     tx.actor = clinician.name
-    audit.record(tx, "sign in")
+    audit.record(tx, "sign in", detail=way)
+
+
+def remember_browser(tx: Tx, visit: Visit, clinician: Clinician) -> None:
+    """It lets nobody in. It only keeps a stranger's guesses from counting against this browser."""
+    _replace(tx, visit, f"known-{clinician.id}", TokenKind.KNOWN_BROWSER, clinician_id=clinician.id)
+
+
+def hold_invitation(visit: Visit, secret: str) -> None:
+    """Only the digest of a clinician's is stored, so the browser holds it for as long as it takes to hand it over."""
+    visit.set_cookie(INVITATION, secret, _FRESH_FOR)
+
+
+def known_browser(tx: Tx, visit: Visit, clinician: Clinician) -> int | None:
+    token = tokens.find(tx, visit.cookie(f"known-{clinician.id}"), TokenKind.KNOWN_BROWSER)
+    return token.id if token and token.clinician_id == clinician.id else None
 
 
 def connect(tx: Tx, visit: Visit, connection: Connection) -> None:
@@ -28,6 +45,11 @@ def connect(tx: Tx, visit: Visit, connection: Connection) -> None:
 
 def staff_token(tx: Tx, visit: Visit) -> Token | None:
     return tokens.find(tx, visit.cookie(STAFF), TokenKind.SESSION)
+
+
+def is_fresh(tx: Tx, session: Token) -> bool:
+    """They have only just shown who they are."""
+    return tx.now - session.created_at < _FRESH_FOR
 
 
 def chat_token(tx: Tx, visit: Visit) -> Token | None:

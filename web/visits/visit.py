@@ -8,25 +8,28 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Annotated, Any
+from urllib.parse import urlsplit
 
 from fastapi import Depends, HTTPException, Request, Response
-from fastapi.responses import HTMLResponse, RedirectResponse
-from starlette.datastructures import FormData
+from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
+from starlette.datastructures import FormData, UploadFile
 
 from care.core import tokens
 from care.core.transactions import SYSTEM, Tx
 from care.messaging.messages import storable
 from db.models import Token, TokenKind
+from exchange.tables import InMemory
 from locales.catalog import SOURCE_LANGUAGE
 from locales.languages import match_language
-from web.display import rendering, translating
+from web.display import remarks, rendering, translating
 from web.visits.form_faults import REFUSALS, Fault
 from web.visits.site import Site
 
 STAFF, CHAT, VISITOR, FLASH, INVITATION = "session", "chat", "visitor", "flash", "invitation"
 _FLASH_LIFETIME = timedelta(minutes=1)
 _FLASH_LENGTH = 600
-_MAX_FIELDS = 500
+_MAX_FIELDS, _MAX_FILE_NAME = 500, 200
+_MAX_FIELD_BYTES = 2**25  # The guard has the limit that counts.
 
 
 class Visit:
@@ -44,6 +47,13 @@ class Visit:
         return self.request.client.host if self.request.client else ""
 
     @property
+    def origin(self) -> str:
+        """As the browser sees it. A proxy in front may not say that it took https."""
+        public, seen = urlsplit(self.clinic.policy.public_url), self.request.url
+        scheme = public.scheme if seen.netloc == public.netloc else seen.scheme
+        return f"{scheme}://{seen.netloc}"
+
+    @property
     def browser_language(self) -> str:
         wanted = self.request.headers.get("accept-language", "")[:200].split(",")
         return next(filter(None, (match_language(tag.split(";")[0]) for tag in wanted)), SOURCE_LANGUAGE)
@@ -56,11 +66,30 @@ class Visit:
         value = self.form.get(name)
         return storable(value).replace("\r\n", "\n").strip() if isinstance(value, str) else ""
 
+    def exact(self, name: str) -> str:
+        """A password's spaces count."""
+        value = self.form.get(name)
+        return storable(value) if isinstance(value, str) else ""
+
+    def upload(self, name: str = "file") -> InMemory | None:
+        found = self.form.get(name)
+        if not (isinstance(found, UploadFile) and found.filename):
+            return None
+        return InMemory(storable(found.filename)[-_MAX_FILE_NAME:], found.file.read())
+
     def query(self, name: str) -> str:
         return storable(self.request.query_params.get(name, "")[:200]).strip()
 
     def gettext(self, text: str) -> str:
         return translating.gettext(self.language, text)
+
+    def speak(self, language: str) -> None:
+        """To a clinician. Half a page in another language is harder to read than all of it in English."""
+        self.language = language if translating.is_translated(language) else SOURCE_LANGUAGE
+
+    def remark(self, message: str) -> str:
+        """What the core says, for someone who has no terminal and may read no English."""
+        return remarks.translated(self.language, message)
 
     def cookie(self, name: str) -> str:
         return self.request.cookies.get(self.site.cookie_name(name), "")
@@ -113,6 +142,8 @@ class Visit:
             yield tx
 
     def page(self, template: str, status: int = 200, /, **context: Any) -> Response:
+        if self.fault:
+            self.fault.message = self.remark(self.fault.message)
         html = rendering.render(template, self.language, visit=self, root=self.site.root, **context)
         return self._finish(HTMLResponse(html, 422 if self.fault else status))
 
@@ -123,6 +154,18 @@ class Visit:
             packed = base64.urlsafe_b64encode(json.dumps(texts, ensure_ascii=False).encode()).decode()
             self.set_cookie(FLASH, f"{self._signature(packed)}.{packed}", _FLASH_LIFETIME)
         return self._finish(RedirectResponse(self.site.root + path, 303))
+
+    def download(self, name: str, content: bytes | str, media_type: str = "text/plain") -> Response:
+        return Response(content, media_type=media_type, headers=attachment(name))
+
+    def json(self, text: str) -> Response:
+        """For a script. It is given the fault instead, if there is one."""
+        if self.fault:
+            return JSONResponse({"error": self.remark(self.fault.message)}, 422)
+        return Response(text, media_type="application/json")
+
+    def leave_for(self, url: str) -> Response:
+        return self._finish(RedirectResponse(url, 303))
 
     def take_flash(self) -> list[str]:
         signature, _, packed = self.cookie(FLASH).partition(".")
@@ -142,17 +185,21 @@ class Visit:
                 self.site.cookie_name(name),
                 value,
                 max_age=None if lifetime is None else int(lifetime.total_seconds()),
-                secure=self.site.is_https,
+                secure=self.site.is_https or self.origin.startswith("https:"),
                 httponly=True,
                 samesite="lax",  # Links arrive from e-mail and chat.
             )
         return response
 
 
+def attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}
+
+
 async def _read_form(request: Request) -> FormData:
     if request.method != "POST":
         return FormData()
-    return await request.form(max_files=1, max_fields=_MAX_FIELDS)
+    return await request.form(max_files=1, max_fields=_MAX_FIELDS, max_part_size=_MAX_FIELD_BYTES)
 
 
 PostedForm = Annotated[FormData, Depends(_read_form)]

@@ -26,14 +26,8 @@ def read_definition(path: Path) -> tuple[Instrument, str]:
 
 
 def _clinics_catalog() -> Catalog | None:
-    """None where there is no database yet: a mistyped id must not make one, with a key to look after."""
     from care.catalog import definitions
     from cli import wiring
-    from cli.settings import load_settings
-    from db.embedded import FILE_NAME
 
-    settings = load_settings()
-    if not settings.database_url and not (settings.home / FILE_NAME).is_file():
-        return None
-    with wiring.reading() as tx:
-        return definitions.catalog(tx)
+    with wiring.reading_if_there() as tx:
+        return definitions.catalog(tx) if tx else None

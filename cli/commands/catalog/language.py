@@ -144,10 +144,9 @@ def remove(language: Tag, as_json: JsonFlag = False) -> None:
 
 
 def _sources() -> "Sources":
-    from care.catalog import added_languages
     from web.display import translating
 
-    return added_languages.sources() | {translating.DOMAIN: translating.phrases()}
+    return translating.sources()
 
 
 def _po_files(paths: list[Path]) -> list[Path]:

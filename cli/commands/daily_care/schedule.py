@@ -177,14 +177,17 @@ def send(
 def list_protocols(as_json: JsonFlag = False) -> None:
     """List the protocols: ready-made sets of schedules, for patient add --protocol."""
     from care.core.errors import CareError
+    from cli import wiring
     from cli.settings import load_settings
-    from scheduler import protocols
+    from scheduler.protocols import finding
 
     policy = load_settings().policy("")
+    with wiring.reading_if_there() as tx:
+        readers = finding.everyone(tx) if tx else finding.in_files(policy)
     found = []
-    for path in protocols.files(policy).values():
+    for read in readers.values():
         try:
-            found.append(protocols.read(path))
+            found.append(read())
         except CareError as error:
             warn(f"Warning: {error}")
     if as_json:
@@ -203,7 +206,7 @@ def list_protocols(as_json: JsonFlag = False) -> None:
         ("Name", "Schedules"),
         ((one.name, [f"{part.instrument} {part.when}" for part in one.parts]) for one in found),
     )
-    print(f"\nYour own go in {policy.protocol_folder}")
+    print(f"\nMake your own in the dashboard, or as files in {policy.protocol_folder}")
 
 
 def _summary(schedule: dict[str, Any]) -> str:

@@ -1,7 +1,7 @@
 """`moodline import`: dated past results, into patients' records."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -15,10 +15,6 @@ from cli.terminal.table_options import (
     MissingOption,
     SheetOption,
 )
-
-if TYPE_CHECKING:
-    from care.core.transactions import Tx
-    from care.treatment.past_results import Sorted
 
 
 def register(app: typer.Typer) -> None:
@@ -49,7 +45,6 @@ def import_results(
     as_json: JsonFlag = False,
 ) -> None:
     """Add past results, as items or totals, to patients' records. All or none; nobody is alerted."""
-    from care.treatment import past_results
     from cli import wiring
     from exchange.records import importing
     from exchange.records.plain_rows import Hints
@@ -64,50 +59,16 @@ def import_results(
         with clinic.read() as tx:
             history = importing.read_history(tx, Path(arguments[-1]), hints)
             checked = importing.try_import(tx, history)
-            found = checked.found
-            suicide_answers = _suicide_answers(tx, found)
-            baselines_moved = past_results.baselines_moved(tx, found.new)
+            summary = importing.summary(tx, checked.found)
         for note in history.notes:
             warn(note)
-        if baselines_moved and not dry_run and would_ask(yes):
+        if (baselines_moved := summary["baselines_moved"]) and not dry_run and would_ask(yes):
             named = ", ".join(baselines_moved[:20]) + ("…" if baselines_moved[20:] else "")
             confirm(f"An older result would become the baseline of {named}. Go on?")
         if not dry_run:
-            found = importing.import_history(clinic, wiring.operator(), history, checked)
-    summary = {
-        "dry_run": dry_run,
-        "imported": len(found.new),
-        "already_there": len(found.known),
-        "patients": len({past.patient.id for past in found.new}),
-        "incomplete": sum(past.result.status == "incomplete" for past in found.new),
-        "baselines_moved": baselines_moved,
-        "suicide_answers": suicide_answers,
-    }
+            summary |= importing.counts(importing.import_history(clinic, wiring.operator(), history, checked))
+    summary = {"dry_run": dry_run} | summary
     print_json(summary) if as_json else _print_summary(summary)
-
-
-def _suicide_answers(tx: "Tx", found: "Sorted") -> list[dict[str, Any]]:
-    """Of the whole file, so that running it again shows them again."""
-    from care.catalog import definitions
-    from care.safety.alerts.raising import SUICIDAL_IDEATION
-    from care.treatment import past_results
-    from exchange.records import extracts
-
-    listed = []
-    for past in sorted(found.new + found.known, key=lambda past: past.line):
-        result = past.result
-        if SUICIDAL_IDEATION in result.flags:
-            level = extracts.safety_of(definitions.instrument_of(tx, result), result.answers)
-            listed.append(
-                {
-                    "patient": past.patient.code,
-                    "date": past_results.local_day(past.patient, result.completed_at or result.due_at),
-                    "instrument": result.instrument,
-                    "level": level or "flagged",
-                    "row": past.line,
-                }
-            )
-    return listed
 
 
 def _print_summary(summary: dict[str, Any]) -> None:

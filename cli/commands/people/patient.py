@@ -6,7 +6,6 @@ import typer
 from cli.terminal import invitation_display as terminal
 from cli.terminal.arguments import Code, Language, Zone
 from cli.terminal.output import CommandError, JsonFlag, print_json, print_table, report, warn
-from cli.terminal.table_options import EncodingOption, SheetOption
 
 if TYPE_CHECKING:
     from care.core.transactions import Tx
@@ -24,13 +23,19 @@ Notify = Annotated[
 Quiet = Annotated[str | None, typer.Option(help="Quiet hours, such as 22:00-08:00 (the default), or off.")]
 
 
+Name = Annotated[str | None, typer.Option(help="Shown only in the dashboard.")]
+Born = Annotated[str | None, typer.Option(metavar="DAY", help="The birth date, such as 1990-01-31.")]
+Guardian = Annotated[str | None, typer.Option(metavar="NAME", help="Who has consented for a child.")]
+Send = Annotated[bool, typer.Option("--send", help="Also send the invitation to the patient's address.")]
+
+
 def register(app: typer.Typer) -> None:
-    from cli.commands.people import patient_connections, patient_records
+    from cli.commands.people import patient_connections, patient_records, roster_import
 
     group = typer.Typer(help="Invite and manage patients.", no_args_is_help=True)
     for command in (add, invite, edit, *patient_connections.COMMANDS, *patient_records.COMMANDS):
         group.command()(command)
-    group.command("import")(import_roster)
+    group.command("import")(roster_import.import_roster)
     group.command("list")(list_patients)
     app.add_typer(group, name="patient")
 
@@ -45,6 +50,10 @@ def add(
     protocol: Protocol = None,
     notify: Notify = None,
     quiet: Quiet = None,
+    name: Name = None,
+    born: Born = None,
+    guardian: Guardian = None,
+    send: Send = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Add a patient, and print their invitation. They are asked for a language or zone that you leave out."""
@@ -58,6 +67,9 @@ def add(
         "phone": phone,
         "notify": notify,
         "quiet": quiet,
+        "name": name,
+        "born": born,
+        "guardian": guardian,
     }
     with wiring.open_clinic() as clinic:
         username = wiring.bot_username(clinic)
@@ -65,11 +77,13 @@ def add(
             patient = patients.add(tx, code, clinicians.find(tx, clinician), details)
             _apply_protocol(tx, patient, protocol)
             invitation = invitations.for_patient(tx, patient)
+            if send:
+                invitations.send(tx, patient, username)
             _warn_if_unreachable(tx, patient)
     terminal.show(as_json, f"Give {patient.code} this invitation.", invitation, username, code=patient.code)
 
 
-def invite(code: Code, as_json: JsonFlag = False) -> None:
+def invite(code: Code, send: Send = False, as_json: JsonFlag = False) -> None:
     """Issue a new invitation, in place of the last: for a lost link, a new phone or a return."""
     from cli import wiring
     from clinic.people import invitations, patients
@@ -88,39 +102,9 @@ def invite(code: Code, as_json: JsonFlag = False) -> None:
                     "If it is in other hands: moodline patient disconnect"
                 )
             invitation = invitations.for_patient(tx, patient)
+            if send:
+                invitations.send(tx, patient, username)
     terminal.show(as_json, f"Give {patient.code} this invitation.", invitation, username, code=patient.code)
-
-
-def import_roster(
-    file: Annotated[
-        Path,
-        typer.Argument(
-            help="CSV, TSV or XLSX: code, clinician, language, timezone, country, phone, protocol."
-        ),
-    ],
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    as_json: JsonFlag = False,
-) -> None:
-    """Add every patient in a table, or none if a row is faulty, and print their invitations."""
-    from cli import wiring
-    from exchange import roster
-
-    table = roster.read(file, encoding, sheet)
-    with wiring.open_clinic() as clinic:
-        username = wiring.bot_username(clinic)
-        enrolled, warnings = roster.enrol(clinic, wiring.operator(), table)
-    if table.ignored_columns:
-        warn(f"Note: these columns were not read: {', '.join(table.ignored_columns)}.")
-    for warning in warnings:
-        warn(f"Warning: {warning}")
-    described = [{"code": code, **invitation.describe(username)} for code, invitation in enrolled]
-    if as_json:
-        print_json(described)
-    else:
-        print_table(
-            ("Code", "Telegram", "Browser"), ((one["code"], one["telegram"], one["web"]) for one in described)
-        )
 
 
 def list_patients(
@@ -169,6 +153,9 @@ def edit(
     protocol: Protocol = None,
     notify: Notify = None,
     quiet: Quiet = None,
+    name: Name = None,
+    born: Born = None,
+    guardian: Guardian = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Change a patient's details, clinician or protocol. An empty value ("") clears one."""
@@ -184,6 +171,9 @@ def edit(
         "phone": phone,
         "notify": notify,
         "quiet": quiet,
+        "name": name,
+        "born": born,
+        "guardian": guardian,
     }
     if all(value is None for value in (*details.values(), clinician, protocol)):
         raise CommandError("Nothing to change was given. See moodline patient edit --help.")
@@ -209,7 +199,7 @@ def _apply_protocol(tx: "Tx", patient: "Patient", name: str | None) -> None:
     if name.lower().endswith(".toml"):
         protocol = protocols.read(Path(name))
     elif name.lower() not in ("", "none"):
-        protocol = protocols.named(tx.policy, name)
+        protocol = protocols.named(tx, name)
     for warning in protocols.apply(tx, patient, protocol):
         warn(f"Warning: {warning}")
 

@@ -1,12 +1,13 @@
 """Clinicians who have left since a backup, and where the others are reached now."""
 
-from sqlalchemy import select
+from sqlalchemy import delete, select
 
+from care.core.policy import STORED_SETTINGS
 from care.core.transactions import Clinic, Tx
 from care.messaging import destinations
-from clinic.people import clinicians, patients
+from clinic.people import clinicians, credentials, patients, teams
 from clinic.people.restoring.comparing import Pair, copy_of
-from db.models import Clinician, Patient
+from db.models import Clinician, Option, Passkey, Patient, Team
 
 
 def carry_over(clinic: Clinic, actor: str, pair: Pair) -> None:
@@ -15,6 +16,7 @@ def carry_over(clinic: Clinic, actor: str, pair: Pair) -> None:
         with clinic.write(actor) as tx:
             for own in [None, *clinicians.everyone(tx)]:
                 _follow_destinations(tx, pair, own)
+            _follow_ways_in(tx, later)
     for removed in later.all(
         select(Clinician).where(Clinician.removed_at.is_not(None)).order_by(Clinician.removed_at)
     ):
@@ -57,3 +59,20 @@ def _follow_destinations(tx: Tx, pair: Pair, own: Clinician | None) -> None:
         destinations.remove(tx, gone)
     if then.keys() != now.keys():
         pair.found.changed_destinations.append(own.name if own else "on-call")
+
+
+def _follow_ways_in(tx: Tx, later: Tx) -> None:
+    """A password, passkey, role or team that was given up stays so, and a token that was replaced is not used again."""
+    pairs = [(own, theirs) for own in clinicians.everyone(tx) if (theirs := later.get(Clinician, own.id))]
+    keeps_an_administrator = any(theirs.admin and not theirs.removed_at for _, theirs in pairs)
+    tx.session.execute(delete(Passkey).where(Passkey.clinician_id.in_([own.id for own, _ in pairs])))
+    for own, theirs in pairs:
+        own.password_hash, own.email, own.sso_subject = theirs.password_hash, theirs.email, theirs.sso_subject
+        own.admin = theirs.admin if keeps_an_administrator else own.admin
+        tx.session.add_all(copy_of(one, id=None) for one in credentials.passkeys(later, theirs))
+    for team in teams.everyone(tx):
+        tx.session.delete(team)
+    for team in teams.everyone(later):
+        tx.add(Team(name=team.name, members=[own for own, theirs in pairs if theirs in team.members]))
+    for option in later.all(select(Option).where(Option.key.startswith(STORED_SETTINGS))):
+        tx.set_option(option.key, option.value)

@@ -184,7 +184,7 @@ class Player:
             "quiet": None if person.has_quiet_hours else "off",
         }
         patient = patients.add(tx, person.code, clinicians.find(tx, person.doctor.name), details)
-        protocols.apply(tx, patient, protocols.named(tx.policy, person.protocol))
+        protocols.apply(tx, patient, protocols.named(tx, person.protocol))
         return person.code, f"/start {invitations.for_patient(tx, patient).start}"
 
     def _recorded(self, code):

@@ -144,7 +144,7 @@ def test_an_invitation_has_a_link_and_a_qr_code_and_survives_a_reload(site, ada)
     [
         ("timezone", "Madird", "Time zone: There is no time zone"),
         ("phone", "call mum", "Phone: "),
-        ("notify", "someone@example.org", "Address for prompts: "),
+        ("notify", "someone@example.org", "E-mail address or mobile number: "),
         ("code", "p001", "Code: There already is a patient P001. "),
     ],
 )

@@ -6,17 +6,20 @@ from fastapi import APIRouter, Response
 from sqlalchemy import func, select
 from sqlalchemy.orm import joinedload
 
-from care.core import audit, names
+from care.core import audit, names, profile
 from care.core.errors import CareError
+from care.messaging import addresses
 from care.safety import crisis
-from clinic.people import clinicians, erasure, invitations, patients
-from clinic.views import caseload, caseload_rows
+from clinic.people import clinicians, credentials, erasure, invitations, patients, personal
+from clinic.views import caseload
 from db.models import AuditEntry, Patient
 from locales.crisis import CrisisLines
 from locales.places import country_names, parse_country
-from web.dashboard.patient import enrolment, managing
+from web.dashboard.admin import clinicians as clinician_pages
+from web.dashboard.patient import managing
 from web.dashboard.staff import Administrator
 from web.display import choices
+from web.visits.form_faults import as_whole
 
 router = APIRouter(prefix="/admin")
 
@@ -39,10 +42,13 @@ def add_clinician(staff: Administrator) -> Response:
     with staff.submitting() as tx:
         backup = staff.chosen_clinician(tx, "backup")
         added = clinicians.add(tx, staff.field("name"), backup, admin=bool(staff.field("admin")))
-        clinicians.set_preferences(tx, added, timezone=staff.clinician.timezone)
-        enrolment.keep(staff, invitations.for_clinician(tx, added))
-        return staff.redirect(
-            f"/clinicians/{added.id}", staff.gettext("{name} is added.").format(name=added.name)
+        clinicians.set_preferences(tx, added, staff.clinician.language, staff.clinician.timezone)
+        credentials.set_email(tx, added, staff.field("email"))
+        if added.email and addresses.apprise_url(tx.policy, added.email) and staff.field("alerts"):
+            clinicians.add_address(tx, added, added.email)
+        issued = invitations.for_clinician(tx, added)
+        return clinician_pages.handed_over(
+            staff, added, issued, invitations.send_to_clinician(tx, added, issued)
         )
     return list_clinicians(staff)
 
@@ -51,7 +57,7 @@ def add_clinician(staff: Administrator) -> Response:
 def list_patients(staff: Administrator) -> Response:
     staff.note_reading("list patients")
     with staff.clinic.read() as tx:
-        found = select(Patient).where(caseload_rows.code_holds(staff.query("q")))
+        found = select(Patient).where(personal.matching(staff.query("q")))
         paging = staff.paging(caseload.count(tx, found))
         ordered = found.order_by(Patient.erasure_requested_at.is_(None), Patient.code_key)
         shown = tx.all(ordered.options(joinedload(Patient.clinician)).offset(paging.skip).limit(paging.size))
@@ -82,6 +88,7 @@ def crisis_form(staff: Administrator) -> Response:
         shown = wanted if wanted in country_names() else own
         return staff.page(
             "admin/crisis.html",
+            profile=profile.of(tx),
             country=own,
             contact=crisis.clinic_contact(tx),
             procedure=crisis.procedure(tx),
@@ -95,6 +102,9 @@ def crisis_form(staff: Administrator) -> Response:
 def set_clinic(staff: Administrator) -> Response:
     with staff.submitting() as tx:
         crisis.set_clinic(tx, staff.field("country"), staff.field("contact"))
+        if "clinic" in staff.form:
+            age = as_whole(staff.field("age"), "age") or 0
+            profile.change(tx, profile.Profile(staff.field("clinic"), bool(staff.field("in-prompts")), age))
         return staff.redirect("/admin/crisis", staff.gettext("Saved."))
     return crisis_form(staff)
 

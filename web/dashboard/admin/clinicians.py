@@ -3,15 +3,18 @@
 from fastapi import APIRouter, HTTPException, Response
 from sqlalchemy import func, select
 
+from bot.telegram import bot_identity
 from care.core import audit, tokens
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from clinic.people import clinicians, invitations
+from clinic.operations import ways_in
+from clinic.people import clinicians, credentials, invitations
+from clinic.people.invitations import Invitation
 from db.models import Clinician, Token, TokenKind
 from instruments import SCALES
-from web.dashboard.patient import enrolment
 from web.dashboard.staff import Administrator, SignedIn, Staff
 from web.display import choices
+from web.visits import sessions
 from web.visits.form_faults import as_time
 from web.visits.visit import INVITATION, STAFF
 
@@ -29,6 +32,15 @@ def managed(staff: Staff, tx: Tx, clinician_id: int) -> Clinician:
     return clinician
 
 
+def handed_over(
+    staff: Staff, clinician: Clinician, issued: Invitation, was_sent: bool, warning: str | None = None
+) -> Response:
+    sessions.hold_invitation(staff, issued.start)
+    _ = staff.gettext
+    done = _("The link is on its way to {name}.") if was_sent else _("Hand this link to {name} yourself.")
+    return staff.redirect(f"/clinicians/{clinician.id}", done.format(name=clinician.name), warning)
+
+
 @router.get("/clinicians/{clinician_id}")
 def form(staff: SignedIn, clinician_id: int) -> Response:
     with staff.clinic.read() as tx:
@@ -39,7 +51,9 @@ def form(staff: SignedIn, clinician_id: int) -> Response:
             clinician=clinician,
             described=clinicians.describe(tx, clinician),
             others=choices.colleagues(tx, but_for=clinician),
-            links=enrolment.kept_links(staff, tx, clinician),
+            links=_held_invitation(staff, tx, clinician),
+            passkeys=credentials.passkeys(tx, clinician),
+            ways=ways_in.of(tx, clinician, staff.site.settings) if staff.site.settings else None,
             sessions=tx.session.scalar(live.where(Token.expires_at > tx.now)),
             scales=SCALES,
         )
@@ -67,7 +81,7 @@ def edit(staff: SignedIn, clinician_id: int) -> Response:
 @router.post("/clinicians/{clinician_id}/invitation")
 def invite(staff: SignedIn, clinician_id: int) -> Response:
     with staff.clinic.write(staff.actor) as tx:
-        enrolment.keep(staff, invitations.for_clinician(tx, managed(staff, tx, clinician_id)))
+        sessions.hold_invitation(staff, invitations.for_clinician(tx, managed(staff, tx, clinician_id)).start)
         return staff.redirect(f"/clinicians/{clinician_id}")
 
 
@@ -121,3 +135,16 @@ def _edit_as_administrator(staff: Staff, tx: Tx, clinician: Clinician) -> None:
         clinicians.rename(tx, clinician, staff.field("name"))
     if bool(staff.field("admin")) != clinician.admin:
         clinicians.set_admin(tx, clinician, bool(staff.field("admin")))
+    if "email" in staff.form:
+        credentials.set_email(tx, clinician, staff.field("email"))
+
+
+def _held_invitation(staff: Staff, tx: Tx, clinician: Clinician) -> dict[str, object] | None:
+    """The one that this browser has just made or come in by, for as far as it is unused."""
+    token = tokens.find(tx, secret := staff.cookie(INVITATION), TokenKind.CLINICIAN_INVITATION)
+    if token is None or token.clinician_id != clinician.id:
+        return None
+    is_own = clinician.id == staff.clinician.id
+    web = None if token.label or is_own else invitations.web_link(tx, secret)
+    links = Invitation(secret, web, token.expires_at).describe(bot_identity.username(tx))
+    return links if links["web"] or links["telegram"] else None

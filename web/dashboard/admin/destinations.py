@@ -42,5 +42,5 @@ def _change(staff: Staff, tx: Tx, owner: Clinician | None, back: str) -> Respons
             raise HTTPException(404)
         clinicians.remove_destination(tx, known[unwanted])
         return staff.redirect(back, _("The destination is removed."))
-    clinicians.add_address(tx, owner, staff.field("notify"))
+    clinicians.add_address(tx, owner, staff.address())
     return staff.redirect(back, _("The destination is added. Send a test alert to be sure that it works."))

@@ -16,6 +16,7 @@ from clinic.people import access, privacy
 from db.models import Patient
 from web.dashboard.staff import SignedIn, Staff
 from web.visits.form_faults import REFUSALS, Fault, as_date
+from web.visits.visit import attachment
 
 if TYPE_CHECKING:
     from exchange.records.exporting import Export
@@ -50,7 +51,7 @@ def download(staff: SignedIn, patient: int | None = None) -> Response:
         stream.close()
         staff.fault = Fault.of(error)
         return form(staff, patient)
-    headers = _attachment(export.file_name(tx.now.date()))
+    headers = attachment(export.file_name(tx.now.date()))
     return StreamingResponse(_chunks(stream), headers=headers, media_type=export.media_type)
 
 
@@ -62,7 +63,7 @@ def download_record(staff: SignedIn, patient_id: int) -> Response:
         record = privacy.export(tx, staff.own(tx, patient_id))
     text = json.dumps(jsonable_encoder(record), indent=2, ensure_ascii=False)
     return Response(
-        text, headers=_attachment(f"moodline-record-{tx.now.date()}.json"), media_type="application/json"
+        text, headers=attachment(f"moodline-record-{tx.now.date()}.json"), media_type="application/json"
     )
 
 
@@ -81,10 +82,6 @@ def _asked_for(staff: Staff, tx: Tx, patient_id: int | None) -> "Export":
     return Export(
         Format(staff.field("format")), Selection(ids, since, until), layout, bool(staff.field("research"))
     )
-
-
-def _attachment(name: str) -> dict[str, str]:
-    return {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
 def _chunks(stream: IO[bytes]) -> Iterator[bytes]:

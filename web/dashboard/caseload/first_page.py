@@ -4,9 +4,9 @@ from fastapi import APIRouter, Response
 from sqlalchemy import Select, func, select
 
 from clinic.people import access
-from clinic.views import caseload_rows, worklist
+from clinic.views import caseload, caseload_rows, not_joined, worklist
 from db.models import Clinician, Notice, Patient
-from web.dashboard.caseload import alerts, gaps
+from web.dashboard.caseload import alerts, checklist, gaps
 from web.dashboard.staff import SignedIn
 
 router = APIRouter()
@@ -23,7 +23,7 @@ def show(staff: SignedIn) -> Response:
         carers = {str(one.id): one for one in tx.all(access.covered_by(me))}
         if carer := carers.get(staff.query("clinician")):
             found = found.where(Patient.clinician_id == carer.id)
-        needs = worklist.needs(tx)
+        needs, steps = worklist.needs(tx), checklist.for_first_page(staff, tx)
         counts, need = (
             worklist.counts(tx, found, needs),
             staff.query("need") if staff.query("need") in needs else "",
@@ -33,6 +33,8 @@ def show(staff: SignedIn) -> Response:
             "dashboard/caseload.html",
             alerts=alerts.board(staff, tx),
             risks=gaps.of(staff, tx),
+            steps=steps,
+            not_joined=caseload.count(tx, not_joined.of(me)),
             rows=caseload_rows.page(tx, found, order, paging.skip, paging.size),
             order=order if order in caseload_rows.ORDERS else "",
             paging=paging,

@@ -1,14 +1,17 @@
-"""Gaps through which an alert or a patient in crisis could fall, said plainly on the first page."""
+"""Gaps through which an alert or a patient in crisis could fall: `moodline doctor`'s findings, said plainly."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from sqlalchemy import func, select
 
+from care.core import leases
 from care.core.transactions import Tx
 from care.messaging import destinations
-from care.safety import crisis
-from clinic.people import clinicians
-from db.models import Clinician, Patient, PatientState
+from clinic.operations import nightly_backups, readiness
+from clinic.operations.readiness import Lack
+from db.models import Patient
+from delivery import health_checks
 from web.dashboard.staff import Staff
 
 
@@ -19,37 +22,66 @@ class Risk(NamedTuple):
 
 
 def of(staff: Staff, tx: Tx) -> list[Risk]:
+    everyones = (*_of_the_clinic(staff, tx), *_of_the_server(staff, tx)) if staff.clinician.admin else ()
+    return [*_own(staff, tx), *everyones]
+
+
+def _own(staff: Staff, tx: Tx) -> Iterator[Risk]:
     me, _ = staff.me(tx), staff.gettext
-    own, found = f"/clinicians/{me.id}", []
-    if not destinations.is_reachable(tx, me):
+    own, mine = f"/clinicians/{me.id}", destinations.of(tx, me)
+    if not any(readiness.works(tx, one) for one in mine):
         text = _("Alerts cannot reach you. You see them only while this dashboard is open.")
-        found.append(Risk(text, _("Add a destination"), own))
-    elif any(one.failure for one in destinations.of(tx, me)):
-        found.append(Risk(_("One of your alert destinations is failing."), _("Check it"), own))
+        yield Risk(text, _("Add a destination"), own)
+    elif any(one.failure for one in mine):
+        yield Risk(_("One of your alert destinations is failing."), _("Check it"), own)
     if me.away:
-        found.append(Risk(_("You are marked away, so your alerts go to others."), _("Change this"), own))
-    return found + (_of_the_clinic(staff, tx) if me.admin else [])
+        yield Risk(_("You are marked away, so your alerts go to others."), _("Change this"), own)
 
 
-def _of_the_clinic(staff: Staff, tx: Tx) -> list[Risk]:
-    _, found = staff.gettext, []
-    others = [one for one in clinicians.everyone(tx) if one.id != staff.clinician.id]
-    if cut_off := [one.name for one in others if _is_cut_off(tx, one)]:
-        text = _("Alerts cannot reach these clinicians, who have patients: {names}.")
-        found.append(Risk(text.format(names=", ".join(cut_off)), _("See clinicians"), "/admin/clinicians"))
-    if any(one.failure for one in destinations.of(tx, None)):
-        found.append(Risk(_("An on-call destination is failing."), _("Check it"), "/admin/clinicians"))
-    if not (crisis.clinic_country(tx) and crisis.clinic_contact(tx)):
+def _of_the_clinic(staff: Staff, tx: Tx) -> Iterator[Risk]:
+    _ = staff.gettext
+    cover = [gap for gap in readiness.in_cover(tx) if gap.is_grave]
+    texts = {
+        Lack.UNREACHABLE: _("Alerts cannot reach these clinicians, who have patients: {names}."),
+        Lack.AWAY: _("These clinicians are away, and no backup can be reached: {names}."),
+        Lack.FAILING: _("A destination of these clinicians is failing: {names}."),
+    }
+    for lack, text in texts.items():
+        whose = (gap.clinician for gap in cover if gap.lack == lack)
+        if names := [one.name for one in whose if one and one.id != staff.clinician.id]:
+            yield Risk(text.format(names=", ".join(names)), _("See clinicians"), "/admin/clinicians")
+    if any(gap.clinician is None for gap in cover):
+        yield Risk(_("An on-call destination is failing."), _("Check it"), "/admin/clinicians")
+    in_help = list(readiness.in_crisis_help(tx))
+    if any(gap.lack != Lack.NUMBERS for gap in in_help):
         text = _("The crisis message lacks your clinic's country or phone number.")
-        found.append(Risk(text, _("Complete it"), "/admin/crisis"))
+        yield Risk(text, _("Complete it"), "/admin/crisis")
+    for country in (gap.country for gap in in_help if gap.country):
+        text = _("Patients in {country} would get no crisis line or no emergency number.").format(
+            country=country
+        )
+        yield Risk(text, _("Complete it"), f"/admin/crisis?for={country}")
     if asking := tx.session.scalar(select(func.count()).where(Patient.erasure_requested_at.is_not(None))):
         text = _("Patients who have asked for erasure: {count}.").format(count=asking)
-        found.append(Risk(text, _("See requests"), "/admin/patients"))
-    return found
+        yield Risk(text, _("See requests"), "/admin/patients")
 
 
-def _is_cut_off(tx: Tx, clinician: Clinician) -> bool:
-    theirs = (
-        select(Patient).filter_by(clinician_id=clinician.id).where(Patient.state != PatientState.DISCHARGED)
-    )
-    return not destinations.is_reachable(tx, clinician) and tx.first(theirs) is not None
+def _of_the_server(staff: Staff, tx: Tx) -> Iterator[Risk]:
+    if (configuration := staff.site.configuration) is None:
+        return
+    _, telegram = staff.gettext, "/admin/settings/telegram"
+    for group in configuration.unreadable:
+        text = _("This server's key does not open a stored password or token. Type it again.")
+        yield Risk(text, _("Check it"), f"/admin/settings/{group}")
+    fetched_at = leases.last_held(tx, health_checks.INTAKE)
+    if tx.policy.bot_id and fetched_at and tx.now - fetched_at > health_checks.STALLED_AFTER:
+        yield Risk(
+            _("Nothing is arriving from Telegram, so patients' answers wait."), _("Check it"), telegram
+        )
+    if health_checks.has_rival(tx):
+        text = _("Another program uses this bot's token, and takes some of its messages.")
+        yield Risk(text, _("Check it"), telegram)
+    backups = nightly_backups.state(tx, configuration.current)
+    if backups.is_stale or (backups.is_on and backups.error):
+        text = _("The last backup failed.") if backups.error else _("There is no recent backup.")
+        yield Risk(text, _("Check it"), "/admin/backups")

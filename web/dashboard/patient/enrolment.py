@@ -1,48 +1,56 @@
-"""Adding a patient, and handing over an invitation as a link and a QR code."""
+"""Adding a patient, and handing over their invitation."""
 
-from datetime import timedelta
-
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, HTTPException, Response
 
 from bot.telegram import bot_identity
-from care.core import tokens
+from care.core import audit, profile
+from care.core.errors import CareError
 from care.core.transactions import Tx
+from care.messaging import addresses
 from care.treatment import sittings
-from clinic.people import connections, invitations, patients
-from clinic.people.invitations import Invitation
-from db.models import Clinician, Patient, TokenKind
+from clinic.people import access, clinicians, connections, invitations, patients, personal
+from db.models import Clinician, Patient
 from scheduler import prompts, protocols
 from web.dashboard.staff import SignedIn, Staff
 from web.display import choices
-from web.visits.visit import INVITATION
 
 router = APIRouter(prefix="/patients")
 
-DETAILS = ("language", "timezone", "country", "phone", "notify")
-# Only its digest is stored, so the browser holds the invitation for as long as it takes to hand it over.
-_SHOWN_FOR = timedelta(minutes=15)
+
+def details(staff: Staff) -> dict[str, str | None]:
+    """A form from an earlier release has no name or birth date, and clears none."""
+    typed: dict[str, str | None] = {
+        name: staff.field(name) for name in ("language", "timezone", "country", "phone")
+    }
+    typed |= {name: staff.field(name) for name in personal.DETAILS if name in staff.form}
+    return typed | {"notify": staff.address()}
 
 
 @router.get("/new")
 def form(staff: SignedIn) -> Response:
     with staff.clinic.read() as tx:
         return staff.page(
-            "dashboard/invite.html", protocols=choices.protocol_names(tx), clinicians=choices.colleagues(tx)
+            "dashboard/invite.html",
+            protocols=choices.protocol_names(tx),
+            clinicians=[(str(one.id), one.name) for one in _carers(staff, tx)],
+            age_of_consent=profile.of(tx).age_of_consent,
         )
 
 
 @router.post("/new")
 def add(staff: SignedIn) -> Response:
     with staff.submitting() as tx:
-        clinician = (staff.clinician.admin and staff.chosen_clinician(tx, "clinician")) or staff.me(tx)
-        patient = patients.add(
-            tx, staff.field("code"), clinician, {name: staff.field(name) for name in DETAILS}
-        )
-        protocol = protocols.named(tx.policy, staff.field("protocol")) if staff.field("protocol") else None
+        clinician = staff.chosen_clinician(tx, "clinician") or staff.me(tx)
+        if clinician not in _carers(staff, tx):
+            raise CareError("Choose yourself, or a colleague whose patients you share.", "clinician")
+        patient = patients.add(tx, staff.field("code"), clinician, details(staff))
+        protocol = protocols.named(tx, staff.field("protocol")) if staff.field("protocol") else None
         warnings = protocols.apply(tx, patient, protocol)
         if protocol and staff.field("baseline"):
             _ask_for_baseline(tx, patient, protocol)
-        keep(staff, invitations.for_patient(tx, patient))
+        invitations.for_patient(tx, patient)
+        if patient.notify_url and staff.field("send"):
+            invitations.send(tx, patient, bot_identity.username(tx))
         done = staff.gettext("{code} is added.").format(code=patient.code)
         return staff.redirect(f"/patients/{patient.id}/invitation", done, *warnings)
     return form(staff)
@@ -50,39 +58,45 @@ def add(staff: SignedIn) -> Response:
 
 @router.get("/{patient_id}/invitation")
 def invitation(staff: SignedIn, patient_id: int) -> Response:
+    with staff.clinic.write(staff.actor) as tx:
+        patient = staff.own(tx, patient_id, or_as_administrator=True)
+        may_invite = access.may_invite(staff.clinician, patient)
+        if issued := invitations.standing(tx, patient) if may_invite else None:
+            audit.record(tx, "show invitation", patient)
     with staff.clinic.read() as tx:
         patient = staff.own(tx, patient_id, or_as_administrator=True)
         return staff.page(
             "dashboard/invitation.html",
             patient=patient,
-            links=kept_links(staff, tx, patient),
+            is_own=access.is_own(staff.clinician, patient),
+            may_invite=may_invite,
+            links=issued and issued.describe(bot_identity.username(tx)),
             ending=connections.code_ending(patient),
+            lacks_guardian=personal.lacks_guardian(tx, patient),
+            service=patient.notify_url and addresses.kind(patient.notify_url),
         )
 
 
 @router.post("/{patient_id}/invitation")
 def invite_again(staff: SignedIn, patient_id: int) -> Response:
-    """Not for an administrator alone: whoever holds an invitation can read the patient's chart."""
     with staff.submitting() as tx:
-        keep(staff, invitations.for_patient(tx, tx.lock(staff.own(tx, patient_id))))
+        patient = tx.lock(staff.own(tx, patient_id, or_as_administrator=True))
+        if not access.may_invite(staff.clinician, patient):
+            raise HTTPException(404)
+        if staff.field("guardian"):
+            patients.edit(tx, patient, {"guardian": staff.field("guardian")})
+        if not staff.field("send"):
+            invitations.for_patient(tx, patient)
+        elif not staff.is_replay(tx):
+            invitations.send(tx, patient, bot_identity.username(tx))
         return staff.redirect(f"/patients/{patient_id}/invitation")
     return invitation(staff, patient_id)
 
 
-def keep(staff: Staff, issued: Invitation) -> None:
-    staff.set_cookie(INVITATION, issued.start, _SHOWN_FOR)
-
-
-def kept_links(staff: Staff, tx: Tx, invited: Patient | Clinician) -> dict[str, object] | None:
-    """The invitation that this browser has just made, if it is theirs and still unused."""
-    secret = staff.cookie(INVITATION)
-    token = tokens.find(tx, secret, TokenKind.PATIENT_INVITATION, TokenKind.CLINICIAN_INVITATION)
-    if token is None or invited.id != (
-        token.patient_id if isinstance(invited, Patient) else token.clinician_id
-    ):
-        return None
-    kept = Invitation(secret, f"{tx.policy.public_url}/join/{secret}", token.expires_at)
-    return kept.describe(bot_identity.username(tx, staff.site.bot_id))
+def _carers(staff: Staff, tx: Tx) -> list[Clinician]:
+    found = clinicians.everyone(tx)
+    shared = found if staff.clinician.admin else tx.all(access.covered_by(staff.clinician))
+    return [one for one in found if one in shared]
 
 
 def _ask_for_baseline(tx: Tx, patient: Patient, protocol: protocols.Protocol) -> None:

@@ -2,12 +2,13 @@
 
 from fastapi import APIRouter, Response
 
+from care.core import profile
 from care.core.errors import CareError
 from care.treatment import episodes, rejudging, restarts
-from clinic.people import access, patients
+from clinic.people import access, patients, personal
 from db.models import PatientState
 from scheduler import schedules
-from web.dashboard.patient.enrolment import DETAILS
+from web.dashboard.patient import enrolment
 from web.dashboard.staff import SignedIn, Staff
 from web.display import choices
 from web.visits.form_faults import as_date
@@ -29,6 +30,7 @@ def form(staff: SignedIn, patient_id: int) -> Response:
             "dashboard/manage.html",
             patient=patient,
             is_own=is_own,
+            age_of_consent=profile.of(tx).age_of_consent,
             quiet=patients.quiet_text(patient),
             breaks=episodes.breaks(tx, patient, undone_too=True) if is_own else [],
             others=choices.colleagues(tx, but_for=patient.clinician),
@@ -39,11 +41,23 @@ def form(staff: SignedIn, patient_id: int) -> Response:
 def edit(staff: SignedIn, patient_id: int) -> Response:
     with staff.submitting() as tx:
         patient = staff.own(tx, patient_id)
-        details: dict[str, str | None] = {name: staff.field(name) for name in ("code", "quiet", *DETAILS)}
+        details = enrolment.details(staff) | {name: staff.field(name) for name in ("code", "quiet")}
         # The address may hold a password, so it is never shown, and an empty box keeps it.
         details["notify"] = details["notify"] or ("" if staff.field("forget") else None)
+        invited_at = patient.notify_url if patient.invitation_sent_at else None
         patients.edit(tx, patient, details)
-        return _done(staff, patient_id, staff.gettext("Saved."), *schedules.language_warnings(tx, patient))
+        warnings, _ = schedules.language_warnings(tx, patient), staff.gettext
+        if invited_at and invited_at != patient.notify_url:
+            warnings.append(
+                _(
+                    "Their invitation went to the old address. If someone else has joined with it, disconnect them."
+                )
+                if patient.address
+                else _("The invitation that went to the old address no longer works. Send a new one.")
+            )
+        if personal.lacks_guardian(tx, patient):
+            warnings.append(_("They are under the age of consent. Record a guardian's consent."))
+        return _done(staff, patient_id, _("Saved."), *warnings)
     return form(staff, patient_id)
 
 

@@ -18,7 +18,6 @@ from web.visits.form_faults import REFUSALS, Fault, as_date, as_whole
 router = APIRouter(prefix="/patients/{patient_id}")
 
 _PREVIEWED = 6
-_ALSO = "also-"
 
 
 @router.get("/schedules")
@@ -54,7 +53,7 @@ def send_now(staff: SignedIn, patient_id: int) -> Response:
 def choose_protocol(staff: SignedIn, patient_id: int) -> Response:
     with staff.submitting() as tx:
         patient, name = staff.own(tx, patient_id), staff.field("protocol")
-        warnings = protocols.apply(tx, patient, protocols.named(tx.policy, name) if name else None)
+        warnings = protocols.apply(tx, patient, protocols.named(tx, name) if name else None)
         return _saved(staff, patient_id, *warnings)
     return show(staff, patient_id)
 
@@ -153,8 +152,7 @@ def _plan(staff: Staff, schedule: Schedule | None) -> schedules.Plan:
 
 
 def _sitting(staff: Staff) -> str:
-    ticked = [name.removeprefix(_ALSO) for name in staff.form if name.startswith(_ALSO) and staff.field(name)]
-    return sittings.name_of(staff.field("instrument"), ticked)
+    return sittings.name_of(staff.field("instrument"), staff.ticked("also-"))
 
 
 def _theirs(tx: Tx, patient: Patient, schedule_id: int) -> Schedule:

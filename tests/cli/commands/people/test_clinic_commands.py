@@ -45,7 +45,7 @@ ADD = ("patient", "add", "P002", "--clinician", "Dr Ada")
         (("clinician", "test", "Dr Ada"), "nowhere to receive alerts"),
         (("patient", "edit", "P001", "--timezone", " "), "not cleared"),
         (("crisis", "set", "US", "--line", "988 l\udcednea"), "cannot be shown"),
-        ((*ADD, "--notify", "simulated@example.org"), "MOODLINE_EMAIL_URL, is not set"),
+        ((*ADD, "--notify", "simulated@example.org"), "no e-mail service yet"),
         (("alerts", "show", 10**30), "There is no alert"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Running the installation: its settings, its backups, and whether it is ready for patients."""

@@ -1,0 +1,1 @@
+"""The settings that an administrator changes, and tries before they are saved."""

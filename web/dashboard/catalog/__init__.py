@@ -1,0 +1,1 @@
+"""Pages for what the clinic asks, when, and in which words."""
