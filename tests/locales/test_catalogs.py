@@ -5,7 +5,9 @@ from instruments import builtin_catalog
 from locales import catalog, templates
 from locales.languages import babel_locale, match_language, parse_language
 from locales.phrases import patient as say
+from tests.support import pages
 from tests.support.cast import add_patient, fill_in, is_alert, texts
+from web.display import translating
 
 TRANSLATED = ("da", "de", "es", "fr", "it", "nb", "nl", "pt-BR", "ru", "sk", "tr", "zh-Hans", "zh-Hant")
 IN_EVERY_LANGUAGE = ("qids-sr16", "vqids-sr5", "phq-9", "phq-a", "fibser", "adherence", "asrm", "gad-7")
@@ -97,3 +99,22 @@ def test_a_phones_language_is_matched(tag, language):
 )
 def test_a_language_can_be_named_in_words(name, language):
     assert parse_language(name) == language
+
+
+@pytest.mark.parametrize("language", ("de", "es", "fr", "pt-BR", "ru"))
+@pytest.mark.parametrize("domain", ["clinician", "dashboard"])
+def test_all_that_a_clinician_reads_is_translated(language, domain):
+    phrases, translated = translating.sources()[domain], catalog.messages(language, domain)
+    assert templates.faults(phrases, translated) == []
+    assert set(translated.forms) == {phrase.text for phrase in phrases}
+
+
+def test_a_clinician_reads_an_alert_the_dashboard_and_a_refusal_in_their_language(site, doctor, patient):
+    site.do("clinician", "edit", "Dr Ada", "--language", "es")
+    fill_in(site, patient, [0] * 8 + [3])
+    assert "URGENTE" in doctor.wait_for(is_alert).text
+    form = pages.sign_in(site).get("/patients/new")
+    refused = form.browser.post("/patients/new", {"csrf": form.csrf, "code": "p001"})
+    expected = translating.gettext("es", "There already is a patient {0}.").format("P001")
+    assert expected in refused and "already" not in refused and "moodline patient" not in refused
+    assert '<html lang="es"' in refused.html

@@ -127,7 +127,7 @@ def _local(link):
 
 def sign_in(site, name="Dr Ada"):
     browser = Browser(site.server.url)
-    browser.get(site.do("clinician", "login", name)["url"]).press("Sign in")
+    browser.get(site.do("clinician", "login", name)["url"]).press("")  # In any language.
     return browser
 
 
