@@ -1,5 +1,6 @@
 """Enrolling many patients from a table: all of them, or none."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -28,7 +29,7 @@ from scheduler import prompts, protocols
 MAX_ROWS = 200_000
 _FAULTS_NAMED = 10
 _COLUMNS = {
-    "code": ("code", "patient code", "patient", "patient id", "mrn", "record number"),
+    "code": ("code", "patient code", "patient", "patient id", "mrn", "record number", "id"),
     "clinician": ("clinician", "doctor"),
     "language": ("language", "lang"),
     "timezone": ("timezone", "zone", "tz"),
@@ -39,17 +40,17 @@ _COLUMNS = {
     "email": ("email", "email address", "mail"),
     "mobile": ("mobile", "mobile number", "mobile phone", "cell", "cell phone", "sms"),
 }
-_PERSONAL = {
-    "name": ("name", "full name", "patient name"),
+_PERSONAL = {  # Beside a record number, a column "patient" holds names.
+    "code": ("code", "patient code", "patient id", "mrn", "record number", "id", "patient"),
+    "name": ("name", "full name", "patient name", "patient"),
     "first name": ("first name", "given name", "forename"),
     "last name": ("last name", "family name", "surname"),
     "born": ("birth date", "date of birth", "dob", "born", "birthday"),
-    "guardian": ("guardian consent", "consenting guardian"),
 }
 _FAULTS = (CareError, LocaleError, InstrumentError)
 _REQUIRED = ("code", "clinician")
 _EMPTY = ("na", "n/a", "#n/a", "nan", "null", "-")
-_REFUSED = ("no", "n", "false", "0", "none", "pending")
+_LIKE_A_NAME = re.compile(r"[^\W\d]{2,},? [^\d]+")
 
 
 class Reading(NamedTuple):
@@ -61,6 +62,7 @@ class Reading(NamedTuple):
     date_order: DateOrder | None = None
     clinician: str = ""  # These two are for rows that name none.
     protocol: str = ""
+    code_column: str = ""
 
 
 _PLAINLY = Reading()
@@ -91,9 +93,15 @@ class Checked:
 
 def read(path: Source, reading: Reading = _PLAINLY) -> Roster:
     wanted = _COLUMNS | (_PERSONAL if reading.with_names else {})
+    wanted |= {"code": (reading.code_column,)} if reading.code_column else {}
     usual = [name for spellings in wanted.values() for name in spellings]
     with open_table(path, expect=usual, encoding=reading.encoding, sheet=reading.sheet) as table:
         found = {name: index for name, names in wanted.items() if (index := table.column(*names)) is not None}
+        if found.get("name", -1) == found.get("code"):
+            del found["name"]
+        notes = list(table.notes)
+        if not reading.with_names and table.column(*_PERSONAL["born"]) is not None:
+            notes.append(remark("Birth dates are not read, so nobody is checked against the age of consent."))
         needed = [name for name in _REQUIRED if not getattr(reading, name, None)]
         if missing := [name for name in needed if name not in found]:
             raise ExchangeError(
@@ -120,7 +128,7 @@ def read(path: Source, reading: Reading = _PLAINLY) -> Roster:
     if not rows:
         raise ExchangeError(f"{path.name} has no patients under its header. Add a row for each.")
     taken_for = {table.headers[index]: name for name, index in found.items()}
-    return Roster(path.name, rows, taken_for, ignored, table.notes, reading.date_order)
+    return Roster(path.name, rows, taken_for, ignored, notes, reading.date_order)
 
 
 def _cells(row: Row, columns: dict[str, int]) -> dict[str, str]:
@@ -214,14 +222,9 @@ def _personal(cells: dict[str, str], dates: DateReader) -> dict[str, str]:
         born = f"{dates.read(cells['born']):%Y-%m-%d}" if cells.get("born") else ""
     except ValueError:
         raise CareError("That is not a birth date. Write it like 1990-01-31.") from None
-    first, whole, last = (cells.get(part, "") for part in ("first name", "name", "last name"))
-    name = " ".join(filter(None, ["" if first in whole else first, whole, "" if last in whole else last]))
-    guardian = cells.get("guardian", "")
-    return {
-        "name": name,
-        "born": born,
-        "guardian": "" if guardian.lower() in _REFUSED else guardian,
-    }
+    first, whole, last = (cells.get(part, "").split() for part in ("first name", "name", "last name"))
+    words = [*(one for one in first if one not in whole), *whole, *(one for one in last if one not in whole)]
+    return {"name": " ".join(words), "born": born}
 
 
 def _reached_at(tx: Tx, cells: dict[str, str], unserved: Counter[str]) -> dict[str, str]:
@@ -243,13 +246,15 @@ def _reached_at(tx: Tx, cells: dict[str, str], unserved: Counter[str]) -> dict[s
 def _notes(tx: Tx, newcomers: list[Newcomer], unserved: Counter[str]) -> Iterator[str]:
     for kind, count in unserved.items():
         yield remark(f"The clinic has no {kind} service yet, so these patients get no address: {count:,}.")
+    if codes := [one.columns["code"] for one in newcomers if _LIKE_A_NAME.fullmatch(one.columns["code"])]:
+        yield remark(f"These codes look like names, and every alert will show them: {_some(codes)}.")
     shared = Counter(one.columns.get("notify_url") for one in newcomers)
     if lines := [
         str(one.line) for one in newcomers if (url := one.columns.get("notify_url")) and shared[url] > 1
     ]:
         yield remark(f"These lines share an address, whose reader gets each one's links: {_some(lines)}.")
     minors = (one.columns for one in newcomers if personal.is_minor(tx, one.columns["born_on"]))
-    if codes := [one["code"] for one in minors if not one["guardian"]]:
+    if codes := [one["code"] for one in minors]:
         yield remark(f"These get no invitation until a guardian's consent is recorded: {_some(codes)}.")
 
 

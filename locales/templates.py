@@ -87,7 +87,10 @@ def faults(sources: Iterable[Phrase], translated: Messages) -> list[str]:
         if not forms or not all(form.strip() for form in forms):
             found.append(f"{phrase.text[:60]!r} is not translated")
         for form in forms or ():
-            if _placeholders(form) != _placeholders(phrase.text):
+            if _placeholders(form) not in (
+                _placeholders(phrase.text),
+                _placeholders(phrase.plural or phrase.text),
+            ):
                 found.append(f"{phrase.text[:60]!r} must keep its placeholders in braces exactly as they are")
             if phrase.max_length and len(form) > phrase.max_length:
                 found.append(

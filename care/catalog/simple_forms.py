@@ -15,6 +15,8 @@ from instruments import Instrument
 _LONGEST_ITEM_NAME = 40
 _NUMBERED = re.compile(r"^\d{1,3}[.)]\s+")
 
+_NUMBERED_ANSWER = re.compile(r"\(?([0-9]{1,2})[\s.):=–-]+(\D.*)")
+
 
 @dataclass(frozen=True)
 class SimpleForm:
@@ -50,6 +52,10 @@ def definition(form: SimpleForm, instrument_id: str, version: str) -> str:
     if not questions:
         raise CareError("Write each question on its own line.", "questions")
     values = range(first := _number(form.first, "first") or 0, first + len(options))
+    numbered = [found for one in options if (found := _NUMBERED_ANSWER.fullmatch(one))]
+    for start in (0, 1):
+        if [int(one[1]) for one in numbered] == list(own := range(start, start + len(options))):
+            values, options = own, [one[2] for one in numbered]
     items = _items(form, questions, values)
     fields = {
         "id": instrument_id,
@@ -112,6 +118,11 @@ def _items(form: SimpleForm, questions: list[str], values: range) -> dict[str, d
     for key in _named(form.reverse, items, "reverse"):
         items[key]["reversed"] = True
     for key in _named(form.suicide, items, "suicide"):
+        if "reversed" in items[key]:
+            raise CareError(
+                "A question about suicide alerts on its higher answers, so it cannot count in reverse.",
+                "reverse",
+            )
         levels = {field: _number(getattr(form, field), field) for field in ("review", "urgent")}
         for field, level in levels.items():
             if level not in (*values[1:], None) or set(levels.values()) == {None}:

@@ -13,7 +13,7 @@ from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging.messages import MAX_TEXT, lines, paragraphs, storable, text_length
 from db.models import Assessment, LoadedWording, WordingText
-from instruments import Instrument, ItemWording, Wording, builtin_catalog
+from instruments import Instrument, ItemWording, Wording, builtin_catalog, parse_definition
 from locales.catalog import SOURCE_LANGUAGE, languages, translate
 from locales.languages import english_name
 
@@ -113,6 +113,28 @@ def check(instrument: Instrument, wording: Wording) -> None:
     for item in instrument.items:
         if fault := length_fault(wording.items[item.id]):
             raise CareError(f"Item {item.id} ({item.name}) of the {instrument.name} {fault}.")
+
+
+def outdated_by(tx: Tx, version: Instrument) -> list[str]:
+    """The languages loaded for the present version of a clinic's own instrument, if this one asks anything else."""
+    catalog = definitions.catalog(tx)
+    present = catalog.get(version.id) if version.id in catalog else None
+    if present is None or definitions.is_built_in(present.id, present.version):
+        return []
+    items = [[(item.id, item.name, item.is_safety) for item in one.items] for one in (present, version)]
+    shared = present.wordings.keys() & version.wordings.keys()
+    if items[0] == items[1] and all(present.wordings[tag] == version.wordings[tag] for tag in shared):
+        return []
+    return [row.language for row in loaded(tx) if row.instrument == version.id and row.retired_at is None]
+
+
+def add_instrument(tx: Tx, content: str, source: str) -> tuple[Instrument, list[str]]:
+    """With the languages that must be loaded again, lest a translation's suicide question sit on another item."""
+    version = parse_definition(content, source)
+    outdated = [] if definitions.content_of(tx, version) else outdated_by(tx, version)
+    for language in outdated:
+        remove(tx, definitions.instrument(tx, version.id), language)
+    return definitions.add(tx, content, source), outdated
 
 
 def load(tx: Tx, instrument: Instrument, language: str, wording: Wording, source: str) -> LoadedWording:

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 from db.models import Urgency
 
 RECIPIENT = "{to}"
+KEY_SAVED = "key-saved"
 STORED_SETTINGS = "settings:"  # Begins the key of each option that holds a group of them.
 
 

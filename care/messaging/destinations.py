@@ -65,6 +65,12 @@ def add(
     return added
 
 
+def fail_all(tx: Tx, channel: Channel, why: str) -> None:
+    """Each is still tried, and counts again once something reaches it."""
+    for destination in tx.all(select(Destination).filter_by(channel=channel)):
+        destination.failure = why
+
+
 def remove(tx: Tx, destination: Destination) -> None:
     owner = destination.clinician.name if destination.clinician else "on-call"
     audit.record(tx, "remove destination", detail=f"{describe(destination)} for {owner}")

@@ -74,9 +74,15 @@ class Configuration:
         for field, value in values.items():
             if len(value) > _MAX_LENGTH or not value.isprintable():
                 raise CareError("This is too long, or holds a character that cannot be shown.", field)
-        has_moved = any(values.get(field) != before.get(field) for field in group.place if field in free)
-        if not (has_moved or values.keys() & set(group.secrets)):
-            values |= {field: before[field] for field in group.secrets if field in before}
+        kept = (
+            {}
+            if values.keys() & set(group.secrets)
+            else {one: before[one] for one in group.secrets if one in before}
+        )
+        moved = [one for one in group.place if one in free and values.get(one) != before.get(one)]
+        if kept and moved and all(one in values for one in moved):
+            raise CareError("Type it again, since it would now go somewhere else.", next(iter(kept)))
+        values |= {} if moved else kept
         return values
 
     def trying(self, name: str, values: Values) -> Settings:
@@ -89,6 +95,8 @@ class Configuration:
         except ValidationError as error:
             setting, cause = explain(error)
             field = setting if setting in values else GROUPS[name].fields[0]
+            if setting == "missed_limit":
+                raise CareError("Write a whole number, from 1 up.", field) from None
             raise CareError(f"{cause[:1].upper()}{cause[1:]}.", field) from None
         return settings
 

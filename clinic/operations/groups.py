@@ -11,6 +11,7 @@ from care.messaging import addresses
 
 Values = Mapping[str, str]
 
+_ANY_NUMBER = "%2B12025550100"
 MAIL_PORTS = {"starttls": 587, "ssl": 465, "insecure": 25}
 TIMES = ("escalate_urgent", "escalate_review", "follow_up_urgent", "follow_up_review")
 
@@ -52,6 +53,8 @@ def _sms(values: Values) -> Values:
     if other := values.get("sms_address"):
         if values.get("sms_account"):
             raise CareError("Fill in either Twilio or another service, not both.", "sms_address")
+        if addresses.service_for(other.replace(RECIPIENT, _ANY_NUMBER)) is None:
+            raise CareError("Apprise does not understand that address.", "sms_address")
         return {"sms_url": other}
     account, token = values.get("sms_account", ""), values.get("sms_token", "")
     if not re.fullmatch(r"AC[0-9a-fA-F]{32}", account):

@@ -5,6 +5,7 @@ from functools import partial
 
 from care.core import audit
 from care.core.errors import CareError
+from care.core.policy import KEY_SAVED
 from care.core.transactions import Tx
 from care.messaging import notices
 from clinic.operations.settings import Settings
@@ -13,11 +14,10 @@ from db.errors import StorageError
 from locales.phrases import clinician as say
 
 PROOF = 4
-_KEY = "key-saved"
 
 
 def is_saved(tx: Tx, settings: Settings) -> bool:
-    return (noted := tx.option(_KEY).get("of")) is not None and noted == _fingerprint(settings)
+    return (noted := tx.option(KEY_SAVED).get("of")) is not None and noted == _fingerprint(settings)
 
 
 def hand_over(tx: Tx, settings: Settings) -> str:
@@ -36,7 +36,7 @@ def note_saved(tx: Tx, settings: Settings, ending: str) -> None:
         raise CareError(
             f"Those are not the last {PROOF} characters of the key. Open your copy and look again.", "ending"
         )
-    tx.set_option(_KEY, {"of": _fingerprint(settings)})
+    tx.set_option(KEY_SAVED, {"of": _fingerprint(settings)})
     audit.record(tx, "save key")
 
 

@@ -1,6 +1,7 @@
 """A backup each night, fewer of them as they age, and word to the administrators when there is none."""
 
 import logging
+import os
 import shutil
 import threading
 from collections.abc import Callable, Hashable
@@ -33,6 +34,7 @@ _PERIODS: dict[str, Callable[[datetime], Hashable]] = {
 }
 _TRY_AGAIN_AFTER, _TELL_AGAIN_AFTER = timedelta(hours=1), timedelta(days=1)
 _NAME = "moodline-%Y-%m-%d-%H%M%S.db"  # In UTC. A file gets its name only once it has passed its check.
+_PAGE_BYTES = 4096  # A file of any other length has been cut short since.
 _KEY = "backups"
 _one_at_a_time = threading.Lock()
 
@@ -69,7 +71,7 @@ def folder_of(settings: Settings) -> Path:
 def check_folder(settings: Settings) -> None:
     if (folder := settings.backup_folder) is None:
         return
-    if not folder.is_dir():
+    if not os.path.isdir(folder):  # noqa: PTH112  It never raises.
         raise CareError(
             f"The server has no folder {folder}. Make it first, or plug its disk in.", "backup_folder"
         )
@@ -169,7 +171,7 @@ def _listed(folder: Path) -> list[Backup]:
             with suppress(ValueError, OSError):
                 made_at = datetime.strptime(path.name, _NAME).replace(tzinfo=UTC)
                 found.append(Backup(made_at, path, path.stat().st_size))
-    return sorted(found, reverse=True)
+    return sorted((one for one in found if one.size and not one.size % _PAGE_BYTES), reverse=True)
 
 
 def _last_night(tx: Tx) -> datetime:

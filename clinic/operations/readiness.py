@@ -71,15 +71,21 @@ def in_cover(tx: Tx) -> Iterator[Gap]:
                 )
         elif clinician.id in failing:
             yield Gap(Lack.FAILING, True, theirs, clinician)
-    if any(one.failure for one in destinations.of(tx, None)):
+    if not all(works(tx, one) for one in destinations.of(tx, None)):
         yield Gap(Lack.FAILING, True)
+
+
+def is_same_bot(tx: Tx, bot_id: int | None) -> bool:
+    """As the one that chats were last linked to. Another cannot write to them."""
+    return bot_id is not None and tx.option("bot").get("id", bot_id) == bot_id
 
 
 def has_cover(tx: Tx, clinician: Clinician) -> bool:
     """Their backup, or whoever is on call, can be reached."""
+    backup = clinician.backup
     behind = [
         *destinations.of(tx, None),
-        *(destinations.of(tx, clinician.backup) if clinician.backup else []),
+        *(destinations.of(tx, backup) if backup and not backup.away else []),
     ]
     return any(works(tx, one) for one in behind)
 
@@ -87,5 +93,5 @@ def has_cover(tx: Tx, clinician: Clinician) -> bool:
 def works(tx: Tx, destination: Destination) -> bool:
     """As far as is known: nothing to it has failed, and the clinic has the service that it needs."""
     if destination.channel == Channel.TELEGRAM:
-        return destination.failure is None and tx.policy.bot_id is not None
+        return destination.failure is None and is_same_bot(tx, tx.policy.bot_id)
     return destination.failure is None and addresses.apprise_url(tx.policy, destination.address) is not None

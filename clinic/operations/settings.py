@@ -1,6 +1,7 @@
 """Every setting, its default and what it may hold."""
 
 import hashlib
+import os
 import re
 from dataclasses import replace
 from datetime import timedelta
@@ -56,7 +57,7 @@ Duration = Annotated[timedelta, BeforeValidator(_duration)]
 WebAddress = Annotated[str, AfterValidator(_web_address)]
 BaseAddress = Annotated[WebAddress, AfterValidator(lambda address: address.rstrip("/"))]
 Service = Annotated[str, AfterValidator(_service)]
-Place = Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())]
+Place = Annotated[Path, AfterValidator(lambda path: Path(os.path.expanduser(path)).absolute())]  # noqa: PTH111  It never raises.
 
 
 class Settings(BaseSettings):

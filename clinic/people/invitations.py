@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
+from dateutil.relativedelta import relativedelta
 from sqlalchemy import select, update
 
 from care.core import audit, installation, profile, tokens
@@ -79,10 +80,22 @@ def standing(tx: Tx, patient: Patient) -> Invitation | None:
 
 
 def ready_for(tx: Tx, patient: Patient) -> Invitation:
-    """The one that stands, unless it would run out before it could be used."""
-    found = standing(tx, patient)
-    is_good = found and found.expires_at and found.expires_at - tx.now > _LEAST_LEFT
-    return found if found and is_good else for_patient(tx, patient)
+    """The one that stands. Only someone who still waits gets a new one unasked, lest it cut off or bring back."""
+    found, is_waiting = standing(tx, patient), patient.state == PatientState.INVITED
+    if found and not (is_waiting and found.expires_at and found.expires_at - tx.now < _LEAST_LEFT):
+        return found
+    if not is_waiting:
+        raise CareError(
+            f"{patient.code} has opened their invitation, or has left. If they need a new one, make it."
+        )
+    return for_patient(tx, patient)
+
+
+def withdraw_from_children(tx: Tx) -> None:
+    """After the age of consent has risen."""
+    youngest = tx.now.date() - relativedelta(years=profile.of(tx).age_of_consent)
+    for patient in tx.all(select(Patient).where(Patient.born_on > youngest, Patient.guardian.is_(None))):
+        connections.withdraw_invitation(tx, tx.lock(patient))
 
 
 def send(tx: Tx, patient: Patient, bot_username: str | None) -> None:

@@ -66,6 +66,7 @@ def sources() -> Iterator[str]:
 def _sentences(message: str) -> list[str]:
     """The core's remedies name commands, and whoever reads the dashboard has no terminal."""
     message = re.sub(r" \((?:moodline |--|MOODLINE_)[^)]*\)", "", message)
+    message = re.sub(r", as in:? moodline [^.\n]*", ".", message)
     first, *rest = re.split(r"(?<=[.?]) (?=[A-Z\0])|(?<=^\0) (?=[A-Z])", message)
     return [first, *(sentence for sentence in rest if not re.search(_COMMAND, sentence))]
 

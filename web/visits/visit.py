@@ -66,6 +66,10 @@ class Visit:
         value = self.form.get(name)
         return storable(value).replace("\r\n", "\n").strip() if isinstance(value, str) else ""
 
+    def is_changed(self, name: str) -> bool:
+        """Against what the page showed, so that an old page undoes nothing that it did not touch."""
+        return f"was-{name}" not in self.form or self.field(f"was-{name}") != self.field(name)
+
     def exact(self, name: str) -> str:
         """A password's spaces count."""
         value = self.form.get(name)

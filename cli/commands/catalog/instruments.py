@@ -89,13 +89,15 @@ def add(
     for wording in parsed.wordings.values():
         wordings.check(parsed, wording)
     with wiring.transaction() as tx:
-        added = definitions.add(tx, text, file.name)
+        added, outdated = wordings.add_instrument(tx, text, file.name)
         in_use = definitions.instrument(tx, added.id)
         described = _summary(tx, in_use)
     if in_use.version != added.version:
         warn(
             f"Warning: version {added.version} was added before. To go back to it, give the file a new version."
         )
+    if outdated:
+        warn(f"Warning: its questions have changed, so load its wording again for: {', '.join(outdated)}.")
     spoken = {language.lower() for language in languages()}
     if unspoken := [tag for tag in added.wordings if tag.replace("_", "-").lower() not in spoken]:
         warn(

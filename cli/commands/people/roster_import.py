@@ -22,9 +22,7 @@ def import_roster(
     ],
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
-    names: Annotated[
-        bool, typer.Option("--names", help="Also read names, birth dates and guardians.")
-    ] = False,
+    names: Annotated[bool, typer.Option("--names", help="Also read names and birth dates.")] = False,
     date_order: DateOrderOption = None,
     send: Annotated[
         bool, typer.Option("--send", help="Send each invitation to the patient's address.")

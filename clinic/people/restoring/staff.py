@@ -2,7 +2,7 @@
 
 from sqlalchemy import delete, select
 
-from care.core.policy import STORED_SETTINGS
+from care.core.policy import KEY_SAVED, STORED_SETTINGS
 from care.core.transactions import Clinic, Tx
 from care.messaging import destinations
 from clinic.people import clinicians, credentials, patients, teams
@@ -16,7 +16,7 @@ def carry_over(clinic: Clinic, actor: str, pair: Pair) -> None:
         with clinic.write(actor) as tx:
             for own in [None, *clinicians.everyone(tx)]:
                 _follow_destinations(tx, pair, own)
-            _follow_ways_in(tx, later)
+            _follow_staff(tx, later)
     for removed in later.all(
         select(Clinician).where(Clinician.removed_at.is_not(None)).order_by(Clinician.removed_at)
     ):
@@ -41,6 +41,10 @@ def heir(tx: Tx, later: Tx, patient: Patient | None) -> Clinician:
         return own
     if namesake := tx.first(select(Clinician).filter_by(name_key=theirs.name_key)):
         namesake.name_key = None  # Removed since, and about to be removed again.
+    return _brought(tx, later, theirs)
+
+
+def _brought(tx: Tx, later: Tx, theirs: Clinician) -> Clinician:
     added = tx.session.merge(copy_of(theirs, backup_id=None))
     for one in destinations.of(later, theirs):
         destinations.add(tx, added, one.channel, one.address, one.is_group, one.topic)
@@ -61,18 +65,25 @@ def _follow_destinations(tx: Tx, pair: Pair, own: Clinician | None) -> None:
         pair.found.changed_destinations.append(own.name if own else "on-call")
 
 
-def _follow_ways_in(tx: Tx, later: Tx) -> None:
-    """A password, passkey, role or team that was given up stays so, and a token that was replaced is not used again."""
+def _follow_staff(tx: Tx, later: Tx) -> None:
+    """Who covers for whom stays as it is now, and a password, role or token that was given up does not return."""
+    taken = {one.name_key for one in clinicians.everyone(tx)}
+    for newcomer in {one.backup for one in clinicians.everyone(later) if one.backup}:
+        if tx.get(Clinician, newcomer.id) is None and newcomer.name_key not in taken:
+            _brought(tx, later, newcomer)
     pairs = [(own, theirs) for own in clinicians.everyone(tx) if (theirs := later.get(Clinician, own.id))]
     keeps_an_administrator = any(theirs.admin and not theirs.removed_at for _, theirs in pairs)
     tx.session.execute(delete(Passkey).where(Passkey.clinician_id.in_([own.id for own, _ in pairs])))
     for own, theirs in pairs:
         own.password_hash, own.email, own.sso_subject = theirs.password_hash, theirs.email, theirs.sso_subject
+        own.away, own.backup = theirs.away, tx.get(Clinician, theirs.backup_id)
         own.admin = theirs.admin if keeps_an_administrator else own.admin
         tx.session.add_all(copy_of(one, id=None) for one in credentials.passkeys(later, theirs))
     for team in teams.everyone(tx):
         tx.session.delete(team)
     for team in teams.everyone(later):
         tx.add(Team(name=team.name, members=[own for own, theirs in pairs if theirs in team.members]))
-    for option in later.all(select(Option).where(Option.key.startswith(STORED_SETTINGS))):
+    for option in later.all(
+        select(Option).where(Option.key.startswith(STORED_SETTINGS) | (Option.key == KEY_SAVED))
+    ):
         tx.set_option(option.key, option.value)

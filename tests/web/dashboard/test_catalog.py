@@ -152,3 +152,30 @@ def test_a_new_language_is_a_draft_until_patients_can_read_all_of_it(site, ada):
     assert "in effect now" in done and templates.phrases("patient")[0]("pl").startswith("Tylko")
     site.do("patient", "add", "P001", "--clinician", "Dr Ada", "--language", "pl")
     assert "Give them another first" in done.press("Remove", sure="yes")
+
+
+def test_a_translation_does_not_outlive_the_questions_that_it_was_of(site, ada, phone):
+    own = SLEEP | {"suicide": "3", "about": "depression"}
+    ada.get("/admin/instruments/new").press("Preview", **own).press("It is right")
+    asked = ("¿Durmió mal?", "¿Descansó?", "¿Pensó en suicidarse?")
+    Path("es.txt").write_text(
+        "".join(f"{n}. {one}\n0 Nunca\n1 A veces\n2 Mucho\n" for n, one in enumerate(asked, 1))
+    )
+    site.do("wording", "load", "night-check", "es.txt", "--language", "es")
+    pages.fill_in(site, phone, [2, 0, 0], "night-check")
+
+    editor, questions = ada.get("/admin/instruments/new?from=night-check"), SLEEP["questions"].split("\n")
+    assert "could not be compared" in editor.press(
+        "Preview", questions="\n".join(questions[1:]), suicide="2", reverse="", bands=""
+    )
+    preview = editor.press("Preview", questions="\n".join(reversed(questions)), suicide="1")
+    assert "will have no text in: Spanish" in preview
+    preview.press("It is right")
+    assert [one["in_use"] for one in site.do("wording", "list")] == [False]
+
+
+def test_answers_that_are_pasted_with_their_numbers_keep_them(ada):
+    preview = ada.get("/admin/instruments/new").press(
+        "Preview", **SLEEP | {"options": "1 Never\n2 Often", "bands": ""}
+    )
+    assert "from 3 to 6" in preview and "badly? 1 Never 2 Often" in preview

@@ -184,3 +184,30 @@ def test_a_name_and_a_birth_date_are_found_in_the_dashboard_and_go_nowhere_else(
     assert (
         "Núñez" in ada.get("/patients/1/manage").press("Everything held").response.json()["patient"]["name"]
     )
+
+
+def test_a_name_is_not_taken_for_the_code_and_no_cell_gives_a_guardians_consent(site, ada):
+    rows = b"Patient,MRN,First name,DOB,Guardian consent\nMartinez,00123,Martin,2014-03-25,Declined\n"
+    preview = checked(ada, rows)
+    assert "00123 Martin Martinez" in preview and "consent is recorded: 00123" in preview
+    assert "nobody is checked against the age" in checked(ada, rows, names="")
+    assert "look like names" in checked(ada, b"Patient\nMaria Nunez\n")
+    assert "Add 1 patient" in checked(ada, "Código\nA1\n".encode()).press("Check the file", patient="Código")
+
+
+def test_an_invitation_follows_a_higher_age_a_discharge_and_its_own_opening(site, ada):
+    form = ada.get("/admin/crisis").press("Save", age="14")
+    child = ada.get("/patients/new").press("Make the invitation", code="K1", born="2011-06-01").link("/join/")
+    form.press("Save", age="18")
+    assert Browser(site.server.url).get(child).status == 404
+
+    old = ada.get("/patients/new").press(
+        "Make the invitation", code="P1", notify="p@example.org", language="en", timezone="UTC"
+    )
+    consent = Browser(site.server.url).get(old.link("/join/")).press("Continue")
+    assert "has opened their invitation" in ada.get("/invitations").press(
+        "Print those", **{"patient-2": "yes"}
+    )
+    assert "You are all set" in consent.press("I agree")
+    site.do("patient", "discharge", "P1")
+    assert "or has left" in old.press("Send it again")

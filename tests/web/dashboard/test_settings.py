@@ -77,7 +77,7 @@ def test_mail_says_which_field_is_wrong_and_keeps_its_password_for_its_own_serve
         form = ada.get("/admin/settings/mail")
         assert "p@ss" not in form.html + everything_stored(site) and "p%40ss" not in everything_stored(site)
         assert "is sent" in form.press("Test", to="ada@example.org")
-        assert "Password: Give both" in form.press("Test", to="ada@example.org", mail_host="localhost")
+        assert "Password: Type it again" in form.press("Test", to="ada@example.org", mail_host="localhost")
         site.do("clinician", "edit", "Dr Ada", "--notify", "ada@example.org")
         site.do("clinician", "test", "Dr Ada")
         site.settle()
@@ -175,3 +175,35 @@ def test_a_setting_reaches_every_process(site, bot, mailbox):
         cast.add_clinician(site, "Dr Bo", "--notify", "bo@example.org")
         site.do("clinician", "test", "Dr Bo")
         eventually(lambda: mailbox.recipients == [["bo@example.org"]])
+
+
+def test_mail_settings_that_do_not_work_are_saved_only_on_purpose(site, ada, mailbox):
+    ada.get("/admin/settings/mail").press("Save", **mailbox.fields)
+    working = site.server.clinic.policy.email_url
+    warned = ada.get("/admin/settings/mail").press("Save", mail_port=free_port())
+    assert "No alert would arrive by e-mail" in warned and site.server.clinic.policy.email_url == working
+
+
+def test_chats_of_another_bot_no_longer_count(site, bot, ada):
+    connect(ada, bot)
+    bot.user().start(site.do("clinician", "invite", "Dr Ada")["start"])
+    site.settle()
+    with BotApi(bot_id=7_000_000_002) as other:
+        assert "could then not sign in again" in connect(ada, other)
+        assert "First set a password" in ada.get("/admin/settings/address").press(
+            "Save", public_url=other.url
+        )
+        ada.get("/clinicians/1").press("Set the password", password=pages.PASSWORD)
+        connect(ada, other).press("Do it anyway")
+        assert "Alerts cannot reach you" in ada.get("/dashboard")
+        site.stop()
+
+
+def test_an_old_page_undoes_nothing_that_it_did_not_touch(site, ada):
+    site.do("clinician", "add", "Dr Bo")
+    old, limits = ada.get("/clinicians/2"), ada.get("/admin/instruments/phq-9")
+    site.do("clinician", "edit", "Dr Bo", "--away", "--backup", "Dr Ada")
+    site.do("thresholds", "phq-9", "--remission", "6")
+    old.press("Save", email="bo@example.org"), limits.press("Save", relapse="12")
+    assert [(one["away"], one["backup"]) for one in site.do("clinician", "list")][1] == (True, "Dr Ada")
+    assert [site.do("thresholds", "phq-9")[name] for name in ("remission", "relapse")] == [6, 12]

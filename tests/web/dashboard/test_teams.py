@@ -41,9 +41,12 @@ def test_a_restore_brings_back_no_password_or_team_that_was_given_up(site, ada, 
     bo.get("/clinicians/2").press("Set the password", password="chosen after the backup")
     ada.get("/admin/teams?team=1").press("Remove the team")
     ada.get("/admin/settings/mail").press("Save", **mailbox.fields)
+    site.do("clinician", "add", "Dr New")
+    site.do("clinician", "edit", "Dr Ada", "--backup", "Dr New")
     site.stop()
     site.do("restore", backup)
     site.start()
+    assert site.do("clinician", "list")[0]["backup"] == "Dr New"
     tries = [
         pages.with_password(site, "Dr Bo", one).path for one in (pages.PASSWORD, "chosen after the backup")
     ]

@@ -22,9 +22,16 @@ def issuer(ada, monkeypatch):
     monkeypatch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")  # For the provider, which serves http.
     with run_server_in_thread(port=0, user_claims=USERS) as server:
         address = f"http://localhost:{server.server_port}"
-        fields = {"oidc_issuer": address, "oidc_client_id": "moodline", "oidc_client_secret": "a secret"}
+        fields = {
+            "oidc_issuer": f"{address}/.well-known/openid-configuration",
+            "oidc_client_id": "moodline",
+            "oidc_client_secret": "a secret",
+        }
         tested = ada.get("/admin/settings/sso").press("Test", **fields)
         assert "The provider answers" in tested and "in effect now" in tested.press("Save")
+        assert "One is stored" in ada.get("/admin/settings/sso").press("Save").browser.get(
+            "/admin/settings/sso"
+        )
         yield address
 
 

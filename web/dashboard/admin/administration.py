@@ -105,6 +105,7 @@ def set_clinic(staff: Administrator) -> Response:
         if "clinic" in staff.form:
             age = as_whole(staff.field("age"), "age") or 0
             profile.change(tx, profile.Profile(staff.field("clinic"), bool(staff.field("in-prompts")), age))
+            invitations.withdraw_from_children(tx)
         return staff.redirect("/admin/crisis", staff.gettext("Saved."))
     return crisis_form(staff)
 

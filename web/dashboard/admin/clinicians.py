@@ -65,7 +65,10 @@ def edit(staff: SignedIn, clinician_id: int) -> Response:
         clinician = managed(staff, tx, clinician_id)
         if staff.clinician.admin:
             _edit_as_administrator(staff, tx, clinician)
-        if (backup := staff.chosen_clinician(tx, "backup")) is not clinician.backup:
+        if (
+            staff.is_changed("backup")
+            and (backup := staff.chosen_clinician(tx, "backup")) is not clinician.backup
+        ):
             clinicians.set_backup(tx, clinician, backup)
         scales = [scale for scale in SCALES if staff.field(f"scale-{scale}")]
         clinicians.set_preferences(
@@ -73,7 +76,8 @@ def edit(staff: SignedIn, clinician_id: int) -> Response:
         )
         if (digest := as_time(staff.field("digest"), "digest")) != clinician.digest_time:
             clinicians.set_digest(tx, clinician, digest)
-        clinicians.set_away(tx, clinician, bool(staff.field("away")))
+        if staff.is_changed("away"):
+            clinicians.set_away(tx, clinician, bool(staff.field("away")))
         return staff.redirect(f"/clinicians/{clinician_id}", staff.gettext("Saved."))
     return form(staff, clinician_id)
 
@@ -133,7 +137,7 @@ def _signed_out(staff: Staff) -> Response:
 def _edit_as_administrator(staff: Staff, tx: Tx, clinician: Clinician) -> None:
     if staff.field("name") != clinician.name:
         clinicians.rename(tx, clinician, staff.field("name"))
-    if bool(staff.field("admin")) != clinician.admin:
+    if staff.is_changed("admin") and bool(staff.field("admin")) != clinician.admin:
         clinicians.set_admin(tx, clinician, bool(staff.field("admin")))
     if "email" in staff.form:
         credentials.set_email(tx, clinician, staff.field("email"))

@@ -2,9 +2,11 @@
 
 from fastapi import APIRouter, HTTPException, Response
 
+from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging import destinations
 from care.safety.alerts import raising
+from clinic.operations import ways_in
 from clinic.people import clinicians
 from db.models import Clinician
 from web.dashboard.admin import administration
@@ -41,6 +43,13 @@ def _change(staff: Staff, tx: Tx, owner: Clinician | None, back: str) -> Respons
         if unwanted not in known:
             raise HTTPException(404)
         clinicians.remove_destination(tx, known[unwanted])
+        settings = staff.site.settings
+        if (
+            owner is staff.me(tx)
+            and settings
+            and not (settings.passwords or ways_in.of(tx, staff.me(tx), settings))
+        ):
+            raise CareError("That is your only way to sign in. Add another first.")
         return staff.redirect(back, _("The destination is removed."))
     clinicians.add_address(tx, owner, staff.address())
     return staff.redirect(back, _("The destination is added. Send a test alert to be sure that it works."))

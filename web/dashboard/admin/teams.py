@@ -1,7 +1,8 @@
 """Teams, whose members share their patients."""
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, Response
 
+from care.core.errors import CareError
 from clinic.people import clinicians, teams
 from db.models import Team
 from web.dashboard.staff import Administrator
@@ -29,7 +30,7 @@ def save(staff: Administrator) -> Response:
     with staff.submitting() as tx:
         team = tx.get(Team, as_whole(staff.field("team"), "team"))
         if staff.field("team") and team is None:
-            raise HTTPException(404)
+            raise CareError("That team has been removed meanwhile.")
         if team and staff.field("disband"):
             teams.disband(tx, team)
             return staff.redirect("/admin/teams", staff.gettext("Removed."))

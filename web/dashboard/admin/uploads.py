@@ -88,6 +88,7 @@ def _roster(staff: Staff, tx: Tx, file: InMemory) -> "Roster":
         date_order=_date_order(staff),
         clinician=clinician.name if clinician else "",
         protocol=staff.field("protocol"),
+        code_column=staff.field("patient"),
     )
     return roster.read(file, reading)
 

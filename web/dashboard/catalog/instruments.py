@@ -4,11 +4,13 @@ import hashlib
 from dataclasses import asdict, fields
 
 from fastapi import APIRouter, HTTPException, Response
+from sqlalchemy import select
 
 from care.catalog import definitions, simple_forms, thresholds, wordings
 from care.catalog.simple_forms import SimpleForm
 from care.core.errors import CareError
 from care.core.transactions import Tx
+from db.models import Assessment
 from instruments import Instrument, builtin_catalog, definition_text, parse_definition
 from web.dashboard.staff import Administrator, Staff
 from web.visits.form_faults import as_whole
@@ -48,9 +50,10 @@ def preview_or_save(staff: Administrator) -> Response:
             earlier = _found(tx, staff.query("from")) if staff.query("from") else None
             content, form = _content(staff, tx, earlier)
             made = _checked(tx, content)
+            lost = _languages_lost(tx, made)
         if staff.field("save") and staff.field("seen") == _digest(content):
             with staff.clinic.write(staff.actor) as tx:
-                definitions.add(tx, content, _SOURCE)
+                wordings.add_instrument(tx, content, _SOURCE)
             done = staff.gettext("Saved. New forms use it, and old results keep their version.")
             return staff.redirect(f"/admin/instruments/{made.id}", done)
         return staff.page(
@@ -61,6 +64,7 @@ def preview_or_save(staff: Administrator) -> Response:
             preview=made,
             seen=_digest(content),
             unguarded=unguarded(made),
+            lost=lost,
         )
     return show(staff) if "file" in staff.form else editor(staff)
 
@@ -99,6 +103,7 @@ def _changed_thresholds(staff: Staff, tx: Tx, shown: Instrument) -> dict[str, fl
         raise CareError("Write a percentage from 1 to 99.", "response_fraction")
     typed["response_fraction"] = percent and percent / 100
     before = asdict(thresholds.current(tx, shown))
+    typed = {name: value for name, value in typed.items() if staff.is_changed(name)}
     for name, value in typed.items():
         if value is None and before[name] is not None:
             raise CareError("This cannot be left empty.", name)
@@ -127,7 +132,23 @@ def _checked(tx: Tx, content: str) -> Instrument:
         raise CareError(
             f"Version {made.version} of it is here already, and results depend on it. Give it a new version."
         )
+    if (
+        made.id in (catalog := definitions.catalog(tx))
+        and (present := catalog.get(made.id)).is_about_depression
+    ):
+        is_rescaled = (present.min_total, present.max_total) != (made.min_total, made.max_total)
+        if is_rescaled and tx.first(select(Assessment).filter_by(instrument=made.id)):
+            raise CareError(
+                "Its totals would have another range, so they could not be compared with earlier results. "
+                "Make it a new questionnaire, under another name."
+            )
     return made
+
+
+def _languages_lost(tx: Tx, made: Instrument) -> list[str]:
+    catalog = definitions.catalog(tx)
+    own = catalog.get(made.id).wordings.keys() - made.wordings.keys() if made.id in catalog else set()
+    return sorted(own | set(wordings.outdated_by(tx, made)))
 
 
 def _digest(content: str) -> str:

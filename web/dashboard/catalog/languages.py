@@ -125,7 +125,7 @@ def _typed(staff: Staff, tag: str, domain: str) -> dict[str, Forms]:
     found, plurals = {}, len(templates.plural_examples(tag))
     for phrase in translating.sources()[domain]:
         fields = [f"{_field(phrase)}-{index}" for index in range(plurals if phrase.plural else 1)]
-        if any(forms := tuple(map(staff.field, fields))):
+        if any(forms := tuple(map(staff.field, fields))) and any(map(staff.is_changed, fields)):
             if faults := templates.faults([phrase], Messages({phrase.text: forms})):
                 raise CareError(f"{faults[0]}.", fields[0])
             found[phrase.text] = forms

@@ -16,6 +16,11 @@ from web.dashboard.admin.settings import trials
 from web.dashboard.staff import Staff
 
 _SLOW_FOR_URGENT = timedelta(hours=1)
+_LONGEST_USUAL = {
+    "escalate_review": timedelta(days=3),
+    "follow_up_urgent": timedelta(days=1),
+    "follow_up_review": timedelta(days=14),
+}
 
 
 def refuse_the_unsafe(staff: Staff, before: Settings, after: Settings) -> None:
@@ -39,6 +44,12 @@ def about(staff: Staff, before: Settings, after: Settings) -> list[str]:
         found.append(_("This bot's messages go to another program, which will no longer get them."))
     if after.public_url and after.public_url != before.public_url:
         if not trials.leads_here(staff, after.public_url):
+            if not (after.passwords and staff.clinician.password_hash) and _depends_on_links(staff, before):
+                raise CareError(
+                    "The server did not find this clinic at that address. "
+                    "If it is wrong, you could not sign in again. First set a password, on your own page.",
+                    "public_url",
+                )
             found.append(
                 _(
                     "The server did not find this clinic at that address. "
@@ -47,6 +58,17 @@ def about(staff: Staff, before: Settings, after: Settings) -> list[str]:
             )
         if not groups.is_protected(after.public_url):
             found.append(_("Without https, passwords and patients' answers cross the network unprotected."))
+    if after.email_url and after.email_url != before.email_url:
+        try:
+            trials.try_mail_server(after)
+        except CareError as error:
+            found += [staff.remark(str(error)), _("No alert would arrive by e-mail.")]
+    if any(
+        getattr(before, name) != getattr(after, name) > longest for name, longest in _LONGEST_USUAL.items()
+    ):
+        found.append(_("That is a long time for an alert to be left alone."))
+    if after.backups is False and before.backups is not False and not after.database_url:
+        found.append(_("Without backups, a failed disk loses every record."))
     if before.escalate_urgent != after.escalate_urgent > _SLOW_FOR_URGENT:
         text = _("An urgent alert could wait {time} before anyone else hears of it.")
         found.append(text.format(time=staff.duration(after.escalate_urgent)))
@@ -83,3 +105,9 @@ def _who_is_shut_out(staff: Staff, tx: Tx, before: Settings, after: Settings) ->
         yield _(
             "Links already sent, patients' browser chats and passkeys work only while the old address does."
         )
+
+
+def _depends_on_links(staff: Staff, settings: Settings) -> bool:
+    """Every way in but a password goes by the public address."""
+    with staff.clinic.read() as tx:
+        return bool(ways_in.of(tx, staff.me(tx), settings))

@@ -6,9 +6,11 @@ from fastapi import APIRouter, HTTPException, Path, Response
 
 from bot.telegram import bot_identity, client
 from care.core import audit
-from clinic.operations import nightly_backups
+from care.messaging import destinations
+from clinic.operations import nightly_backups, readiness
 from clinic.operations.configuration import Configuration
 from clinic.operations.groups import GROUPS, TIMES, Values
+from db.models import Channel
 from delivery import deliveries
 from web.dashboard.admin.settings import doubts, trials, typed
 from web.dashboard.staff import Administrator, Staff
@@ -71,6 +73,8 @@ def _save(staff: Staff, configuration: Configuration, name: str, values: Values)
     with staff.clinic.write(staff.actor) as tx:
         configuration.store(tx, name, values)
         if bot_name and after.bot_id:
+            if not readiness.is_same_bot(tx, after.bot_id):
+                destinations.fail_all(tx, Channel.TELEGRAM, "it was linked to another bot")
             bot_identity.remember(tx, after.bot_id, bot_name)
         deliveries.retry_now(tx)
     configuration.refresh(staff.clinic)
@@ -85,6 +89,11 @@ def _form(staff: Staff, name: str, **outcome: Any) -> Response:
         has_backups = nightly_backups.state(tx, settings).is_on
     plain = (field for field in group.fields if field not in group.secrets)
     shown = {field: stored.get(field) if group.becomes else getattr(settings, field) for field in plain}
+    shown |= {
+        field: stored[field]
+        for field in group.place
+        if field in stored and not configuration.is_fixed(name, field)
+    }
     shown |= {field: typed.in_units(getattr(settings, field)) for field in TIMES} | {"backups": has_backups}
     return staff.page(
         f"admin/settings/{name}.html",

@@ -71,9 +71,7 @@ def _telegram(staff: Staff, settings: Settings) -> str:
 def _mail(staff: Staff, settings: Settings) -> str:
     address = addresses.plain(staff.field("to"), "e-mail", "to")
     if not _was_sent(staff, settings, address):
-        url = addresses.apprise_url(settings.policy(""), address)
-        if hasattr(service := addresses.service_for(str(url), address), "smtp_host"):
-            _find_the_fault(service, address)
+        try_mail_server(settings, address)
         raise CareError("The mail server did not take the message.")
     return staff.gettext("A test message is sent. Look for it, also among the spam.")
 
@@ -132,8 +130,13 @@ def _was_sent(staff: Staff, settings: Settings, address: str) -> bool:
     return asyncio.run(apprise_sender.send_to(policy, address, message)).error is None
 
 
-def _find_the_fault(service: Any, recipient: str) -> None:
+def try_mail_server(settings: Settings, recipient: str | None = None) -> None:
     """Apprise does not say why it failed, so this goes the same way, short of sending."""
+    service: Any = addresses.service_for(
+        str(addresses.apprise_url(settings.policy(""), "nobody@example.org"))
+    )
+    if not hasattr(service, "smtp_host"):
+        return
     host, port, mode = service.smtp_host, service.port, service.secure_mode
     unreached = CareError("No mail server answers at that name and port.", "mail_host")
     unprotected = CareError(
@@ -156,7 +159,7 @@ def _find_the_fault(service: Any, recipient: str) -> None:
                 raise CareError("The mail server wants a user name and password.", "mail_user")
             if code >= 400:
                 raise CareError("The mail server does not let you send from that address.", "mail_sender")
-            if server.rcpt(recipient)[0] >= 400:
+            if recipient and server.rcpt(recipient)[0] >= 400:
                 raise CareError("The mail server refuses to send to that address.", "to")
     except ssl.SSLError:
         raise unprotected from None
