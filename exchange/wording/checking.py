@@ -2,7 +2,7 @@
 
 from exchange.wording.clues import SUICIDE, Clues, symptom_of
 from exchange.wording.findings import Findings
-from exchange.wording.found import Question
+from exchange.wording.found import Found, Question
 from exchange.wording.placing import Placement
 from instruments import Item
 
@@ -24,7 +24,7 @@ def check_symptoms(
         elif item not in confirmed and clues.can_check(item):
             others = [other for other in placement if other not in slots and other.symptom in topics[item]]
             if others:
-                findings.doubt(
+                findings.suspect(
                     item,
                     f"is {question}, which reads like item {others[0].id} ({others[0].name}). Check their order",
                 )
@@ -39,7 +39,9 @@ def check_extras(placement: Placement, extras: list[Question], findings: Finding
     for question in extras:
         is_afterword = len(kinds) == 1 and (len(extras) == 1 or _kind(question) not in kinds)
         if question.label and not is_afterword:
-            findings.doubt(None, f"There is no item {question.label}, so {question} has no place. Remove it")
+            findings.suspect(
+                None, f"There is no item {question.label}, so {question} has no place. Remove it"
+            )
 
 
 def _kind(question: Question) -> frozenset[str]:
@@ -60,4 +62,20 @@ def _suicide_unconfirmed(
     elif clues.topics(question):
         findings.fault(item, f"{silent}, and reads like another symptom. Put the suicide item there")
     elif confirmed > len(placement) / 2:
-        findings.doubt(item, f"{silent}. Put the suicide item there")
+        findings.suspect(item, f"{silent}. Put the suicide item there")
+
+
+def check_doubts(found: Found, placement: Placement, findings: Findings) -> None:
+    """From the first item to the last, nothing may be left over. What follows them is another matter."""
+    items = {id(one.question): item for item, one in placement.items()}
+    placed = [index for index, question in enumerate(found.questions) if id(question) in items]
+    for doubt in found.doubts:
+        findings.fault(None, doubt)
+    for index, question in enumerate(found.questions[: placed[-1] + 1] if placed else ()):
+        if item := items.get(id(question)):
+            for doubt in question.doubts + question.doubts_above * (index > placed[0]):
+                findings.fault(item, f"is in doubt: {doubt}")
+        elif found.is_laid_out and (
+            index > placed[0] or _kind(question) == _kind(found.questions[placed[0]])
+        ):
+            findings.fault(None, f"{question} stands among the items, and is none of them")

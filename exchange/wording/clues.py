@@ -57,6 +57,9 @@ class Clues:
         heading, options = _texts(question)
         return self.is_about_suicide(question) or self._has("death", " ".join([heading, *options]))
 
+    def means_none(self, option: str) -> bool:
+        return self._has("absent", option)
+
     def out_of_order(self, options: Sequence[str]) -> tuple[int, int] | None:
         """The positions of two options, given mildest first, of which the later reads as the milder."""
         absent = [index for index, text in enumerate(options) if self._has("absent", text)]
@@ -106,6 +109,20 @@ def unguarded(instrument: Instrument) -> list[str]:
         id for id, text in asked if speaks_of_danger(text) or any(_search(one, text) for one in patterns)
     )
     return [id for id in dict.fromkeys(doubtful) if not instrument.item(id).is_safety]
+
+
+def breaks_off(text: str, language: str) -> bool:
+    """It ends with a comma, or with a word that no sentence ends with."""
+    unfinished = _data()["languages"].get(language.split("-")[0], {}).get("unfinished")
+    return bool(
+        re.search(r"[,，、(（]$|\s[-–—]$", text)
+        or (unfinished and re.search(f"(?:{unfinished})$", text[-30:]))
+    )
+
+
+@cache
+def layout_pattern(name: str) -> re.Pattern[str]:
+    return re.compile("|".join(f"(?:{one})" for one in _data()["layout"][name]), re.I)
 
 
 def symptom_of(item: Item) -> str:

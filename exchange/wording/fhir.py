@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from exchange.errors import ExchangeError
@@ -19,10 +19,11 @@ _LOINC_METHOD = re.compile(
 )  # Part of a code's name, not of the question.
 
 
-def read_questionnaire(text: str, language: str) -> Found:
+def read_questionnaire(texts: Sequence[str], language: str) -> Found:
+    """One of the files holds it, and the others what it refers to."""
     try:
-        document = json.loads(text)
-        resources = list(_resources(document)) if isinstance(document, dict) else []
+        documents = [json.loads(text) for text in texts]
+        resources = [one for whole in documents if isinstance(whole, dict) for one in _resources(whole)]
         questionnaires = [one for one in resources if one.get("resourceType") == "Questionnaire"]
         if len(questionnaires) != 1:
             raise ExchangeError(
@@ -74,7 +75,7 @@ class _Reader:
             if not question.options:
                 question.flaw = (
                     f"takes its options from the value set {reference[:120]}, which the file does not spell out. "
-                    "Add it under 'contained', or put both in a Bundle"
+                    "Give its file too, after this one"
                 )
         if not self._is_original and not (text and all(option.text for option in question.options)):
             question.flaw = (

@@ -2,7 +2,6 @@
 
 import io
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,13 +13,14 @@ from babel.messages.catalog import Catalog
 from babel.messages.pofile import PoFileError, read_po
 
 from exchange.errors import ExchangeError
-from exchange.tables import Table, decode_text, open_table
+from exchange.tables import InMemory, Table, decode_text, open_table
 from exchange.tables.decoding import Encoding, detect_encoding
 
 MAX_BYTES = 20_000_000
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_DOCUMENTS = (".doc", ".docx", ".odt", ".pages", ".pdf", ".rtf")
+_UNREAD = (".doc", ".odt", ".pages", ".rtf")
+_PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*")
 # Latin code pages look alike to a detector, but here the language is known.
 _CODE_PAGES = {
     "cp1250": ("bs", "cs", "hr", "hu", "pl", "ro", "sk", "sl", "sq"),
@@ -39,14 +39,27 @@ class Upload:
     def __post_init__(self) -> None:
         if len(self.data) > MAX_BYTES:
             raise ExchangeError(f"The file is over {MAX_BYTES // 10**6} MB. Check that it is the right one.")
-        if self.name.lower().endswith(_DOCUMENTS) or self.data.startswith((b"%PDF-", b"{\\rtf")):
+        if self.data.startswith(_PICTURES):
             raise ExchangeError(
-                "A document cannot be read. Copy its text into a plain text file, and use that."
+                "This is a scan or a photo, and holds no text. Type the form in (moodline wording template)."
+            )
+        is_unread = self.name.lower().endswith(_UNREAD) or self.data.startswith(b"{\\rtf")
+        if is_unread and not (self.is_pdf or self.is_word_file):
+            raise ExchangeError(
+                "This kind of document cannot be read. Save it as a Word file (.docx) or a PDF."
             )
 
     @property
+    def is_pdf(self) -> bool:
+        return b"%PDF-" in self.data[:1024]
+
+    @property
+    def is_word_file(self) -> bool:
+        return self.data.startswith(_WORKBOOKS[0]) and b"word/document" in self.data
+
+    @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(_WORKBOOKS)
+        return self.data.startswith(_WORKBOOKS) and not self.is_word_file
 
     @cached_property
     def text(self) -> str:
@@ -54,7 +67,7 @@ class Upload:
 
     @property
     def notes(self) -> list[str]:
-        if self.is_workbook or not self._encoding.guessed:
+        if self.is_workbook or self.is_pdf or self.is_word_file or not self._encoding.guessed:
             return []
         return [
             f"The file is not UTF-8 and was read as {self._encoding.name}. If letters look wrong, use --encoding."
@@ -62,15 +75,14 @@ class Upload:
 
     @contextmanager
     def table(self, expect: Iterable[str], sheet: str | None) -> Iterator[Table]:
-        with tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder, "table")
-            copy.write_bytes(self.data)
-            encoding = None if self.is_workbook else self._encoding.name
-            try:
-                with open_table(copy, expect=expect, encoding=encoding, sheet=sheet) as table:
-                    yield table
-            except ExchangeError as error:
-                raise ExchangeError(str(error).removeprefix("table: ")) from None
+        encoding = None if self.is_workbook else self._encoding.name
+        try:
+            with open_table(
+                InMemory("table", self.data), expect=expect, encoding=encoding, sheet=sheet
+            ) as table:
+                yield table
+        except ExchangeError as error:
+            raise ExchangeError(str(error).removeprefix("table: ")) from None
 
     def po(self) -> Catalog:
         """Refused if its header names another language."""
@@ -113,7 +125,8 @@ def naming(name: str) -> Iterator[None]:
     try:
         yield
     except ExchangeError as error:
-        raise ExchangeError(f"{name}: {error}") from None
+        error.args = (f"{name}: {error}",)
+        raise
 
 
 def same_language(one: str, other: str) -> bool:

@@ -27,6 +27,8 @@ class Question:
     codes: tuple[str, ...] = ()
     english: str = ""
     flaw: str | None = None  # It matters only if this question turns out to be one of the items.
+    doubts: list[str] = field(default_factory=list)  # So do these,
+    doubts_above: list[str] = field(default_factory=list)  # and these only if another item comes before it.
 
     def __str__(self) -> str:
         shown = self.text if re.search(r"[^\W\d]", self.text) or not self.options else self.options[0].text
@@ -42,6 +44,8 @@ class Found:
     is_numbered: bool = False
     left_out: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    is_laid_out: bool = False  # Its questions were made out from a page, and not given one by one.
 
 
 def tidy(text: str) -> str:

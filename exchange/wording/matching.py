@@ -5,7 +5,7 @@ from typing import Any
 
 from care.catalog import wordings
 from exchange.errors import ExchangeError
-from exchange.wording.checking import check_extras, check_symptoms
+from exchange.wording.checking import check_doubts, check_extras, check_symptoms
 from exchange.wording.clues import SUICIDE, Clues, clues_for, reads_as_english, symptom_of
 from exchange.wording.files import same_language
 from exchange.wording.findings import Findings
@@ -43,30 +43,35 @@ class Match:
     items: tuple[ItemMatch, ...]
     left_out: tuple[str, ...]
     warnings: tuple[str, ...]
+    source: str = ""  # The file's own text.
 
     @property
     def wording(self) -> Wording:
         return Wording({one.item: ItemWording(one.question, one.options) for one in self.items})
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return {name: value for name, value in asdict(self).items() if name != "source"}
 
 
 def match(
     found: Found, instrument: Instrument, language: str, guide: Wording | None, is_trusted: bool
 ) -> Match:
-    if not 0 < len(found.questions) <= MAX_QUESTIONS:
+    if len(found.questions) > MAX_QUESTIONS:
         raise ExchangeError(
             f"It holds {len(found.questions):,} questions with options. Is it the right file?"
         )
+    findings = Findings(is_trusted, list(found.notes))
+    if not found.questions:
+        findings.fault(None, 'No questions were found. Start each with its number, such as "1. …"')
+        findings.stop_if_any(instrument, blank(instrument))
     if not any(question.text for question in found.questions) and found.is_numbered:
         raise ExchangeError(
             "The template is not filled in. Put your text in each msgstr, or in the text column."
         )
-    findings = Findings(is_trusted, list(found.notes))
     clues = clues_for(instrument, language, found.questions)
     placement = place(found, instrument, clues, findings)
     extras = unused(found.questions, placement)
+    check_doubts(found, placement, findings)
     confirmed = check_symptoms(placement, extras, clues, findings)
     if len(placement) == len(instrument.items):
         check_extras(placement, extras, findings)
@@ -76,7 +81,7 @@ def match(
         if (options := _usable_options(item, one.question, instrument, guide, findings))
     }
     check_order(numbered, clues, guide, findings)
-    findings.refuse_if_any(instrument)
+    findings.stop_if_any(instrument, _so_far(found, instrument, placement, numbered))
     items = tuple(
         ItemMatch(
             item=item.id,
@@ -94,6 +99,28 @@ def match(
     left_out = [*map(str, extras), *(excerpt(text) for text in dict.fromkeys(found.left_out) if text.strip())]
     warnings = findings.notes + _cautions(placement, confirmed, clues, language)
     return Match(instrument.id, language, found.format, items, tuple(left_out), tuple(warnings))
+
+
+def blank(instrument: Instrument) -> Wording:
+    return Wording({item.id: ItemWording("", dict.fromkeys(item.options, "")) for item in instrument.items})
+
+
+def _so_far(
+    found: Found, instrument: Instrument, placement: Placement, numbered: dict[Item, Numbered]
+) -> Wording:
+    """Where nothing could be placed, questions and options go in the file's order."""
+    questions = {item: one.question for item, one in placement.items()}
+    items = dict(blank(instrument).items)
+    for item, question in (questions or dict(zip(instrument.items, found.questions, strict=False))).items():
+        options = (
+            numbered[item].options
+            if item in numbered
+            else dict(zip(item.options, question.options, strict=False))
+        )
+        items[item.id] = ItemWording(
+            question.text, {value: options[value].text if value in options else "" for value in item.options}
+        )
+    return Wording(items)
 
 
 def _usable_options(

@@ -52,7 +52,7 @@ def check_order(items: dict[Item, Numbered], clues: Clues, guide: Wording | None
             continue
         if pair := clues.out_of_order(texts):
             first, second = (f"{item.options[index]} is {excerpt(texts[index])}" for index in pair)
-            report = findings.fault if item.is_safety else findings.doubt
+            report = findings.fault if item.is_safety else findings.suspect
             report(
                 item,
                 f"has options reversed or out of order: {first} and {second}. Number them from least to most",
@@ -62,7 +62,7 @@ def check_order(items: dict[Item, Numbered], clues: Clues, guide: Wording | None
     for orders in by_words.values():
         usual, *unusual = sorted(orders.values(), key=len, reverse=True)
         for item in (item for group in unusual for item in group):
-            report = findings.fault if item.is_safety else findings.doubt
+            report = findings.fault if item.is_safety else findings.suspect
             report(item, f"has the options of item {usual[0].id} reversed or out of order. Number them alike")
 
 

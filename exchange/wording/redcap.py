@@ -42,10 +42,10 @@ def read_forms(table: Table) -> dict[str, Found]:
             continue
         name = tidy(cell["form"]).lower()
         form = forms.setdefault(name, Found(f"REDCap dictionary, form {name}", [], notes=list(table.notes)))
-        label, text = split_label(_plain(cell["label"]), cell["number"], cell["name"])
+        label, text = split_label(plain(cell["label"]), cell["number"], cell["name"])
         options = [_option(choice) for choice in re.split(r"[|\n]", cell["choices"]) if choice.strip()]
         form.questions.append(Question(f"field {cell['name']}", text, label, options))
-        form.left_out.append(_plain(cell["section"]))
+        form.left_out.append(plain(cell["section"]))
     if not forms:
         raise ExchangeError(
             "The dictionary has no radio or drop-down fields. Check that it is the right one."
@@ -56,8 +56,8 @@ def read_forms(table: Table) -> dict[str, Found]:
 def _option(choice: str) -> Option:
     code, _, label = choice.partition(",")
     code = code.strip()
-    return Option(" ".join(_plain(label).split()), whole_number(code), code)
+    return Option(" ".join(plain(label).split()), whole_number(code), code)
 
 
-def _plain(markup: str) -> str:
+def plain(markup: str) -> str:
     return tidy(html.unescape(_TAG.sub("", _BREAK.sub("\n", markup))))

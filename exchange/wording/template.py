@@ -9,6 +9,7 @@ from babel.messages.catalog import Catalog
 from exchange.errors import ExchangeError
 from exchange.tables import Table, unguard_formula, write_csv
 from exchange.wording.files import Upload
+from exchange.wording.findings import Draft
 from exchange.wording.found import Found, Option, Question, tidy, whole_number
 from instruments import Instrument, Wording
 from locales.languages import babel_locale
@@ -17,8 +18,8 @@ from locales.templates import po_text
 TEMPLATE_FORMATS = ("po", "xlsx", "csv")
 COLUMNS = ("instrument", "language", "item", "option", "symptom", "guide", "text")
 
-_QUESTION = "question"
-_WIDTHS = (12, 10, 6, 10, 28, 60, 60)
+_QUESTION, _DOUBT = "question", "doubt"
+_WIDTHS = (12, 10, 6, 10, 28, 60, 60, 60)
 
 
 class _Entry(NamedTuple):
@@ -30,21 +31,40 @@ class _Entry(NamedTuple):
 
 
 def write_template(
-    instrument: Instrument, language: str, format: str, guide: Wording | None, loaded: Wording | None
+    instrument: Instrument,
+    language: str,
+    format: str,
+    guide: Wording | None,
+    loaded: Wording | None,
+    draft: Draft | None = None,
 ) -> bytes:
-    """`guide` says what belongs in each place. Only `loaded` is filled in, lest ours pass for licensed text."""
+    """`guide` says what belongs in each place. Only `loaded` is filled in, lest ours pass for licensed text.
+
+    A draft's doubts stand beside their questions, and it does not load until a person has cleared them.
+    """
+    asked = [
+        (item.id, draft.about(item) + draft.about(None) * (not at))
+        for at, item in enumerate(instrument.items)
+        if draft
+    ]
+    doubts = {(item, _QUESTION): " ".join(texts) for item, texts in asked}
     entries = list(_entries(instrument, guide, loaded))
     if format == "po":
         catalog = Catalog(babel_locale(language))
         for entry in entries:
             context = f"{instrument.id}:{entry.item}:{entry.option}"
-            catalog.add(entry.guide, entry.text, auto_comments=[entry.symptom], context=context)
+            doubt = list(filter(None, [doubts.get(entry[:2])]))
+            flags = ["fuzzy"] if doubt else []
+            catalog.add(
+                entry.guide, entry.text, flags=flags, auto_comments=[entry.symptom, *doubt], context=context
+            )
         return po_text(catalog, f"{instrument.name}: put your licensed text in each msgstr.").encode()
-    rows = [(instrument.id, language, *entry) for entry in entries]
+    columns = (*COLUMNS, _DOUBT) if draft else COLUMNS
+    rows = [(instrument.id, language, *entry, doubts.get(entry[:2], ""))[: len(columns)] for entry in entries]
     if format == "xlsx":
-        return _workbook(rows)
+        return _workbook(columns, rows)
     text = io.StringIO(newline="")
-    write_csv(text, COLUMNS, rows)
+    write_csv(text, columns, rows)
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -67,7 +87,7 @@ def read_po_template(upload: Upload, instrument: Instrument) -> Found:
 
 
 def read_sheet_template(table: Table, upload: Upload, instrument: Instrument) -> Found:
-    columns = {name: table.column(name) for name in COLUMNS}
+    columns = {name: table.column(name) for name in (*COLUMNS, _DOUBT)}
     if absent := [name for name in ("item", "option", "text") if columns[name] is None]:
         raise ExchangeError(
             f"There is no column {absent[0]!r}. Use a spreadsheet from moodline wording template, "
@@ -86,11 +106,15 @@ def read_sheet_template(table: Table, upload: Upload, instrument: Instrument) ->
             )
         _require_instrument(row.get(columns["instrument"]), instrument)
         upload.require_language(row.get(columns["language"]))
-        _add(questions, f"row {row.line}", item, option, unguard_formula(text))
+        question = _add(questions, f"row {row.line}", item, option, unguard_formula(text))
+        if row.get(columns[_DOUBT]):
+            question.doubts.append(
+                f"row {row.line} still names a doubt. Check it against the form, then empty that cell"
+            )
     return Found("spreadsheet", list(questions.values()), True, left_out, table.notes)
 
 
-def _workbook(rows: Sequence[Sequence[str]]) -> bytes:
+def _workbook(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> bytes:
     """Unlike an export, this is typed into: its cells are wide, wrap, and take whatever is typed as text."""
     import xlsxwriter
 
@@ -100,8 +124,8 @@ def _workbook(rows: Sequence[Sequence[str]]) -> bytes:
         as_text = book.add_format({"text_wrap": True, "valign": "top", "num_format": "@"})
         page.freeze_panes(1, 0)
         page.ignore_errors({"number_stored_as_text": f"C2:D{len(rows) + 1}"})
-        page.write_row(0, 0, COLUMNS, book.add_format({"bold": True}))
-        for column, width in enumerate(_WIDTHS):
+        page.write_row(0, 0, columns, book.add_format({"bold": True}))
+        for column, width in enumerate(_WIDTHS[: len(columns)]):
             page.set_column(column, column, width, as_text)
             for number, row in enumerate(rows, 1):
                 page.write_string(number, column, row[column], as_text)

@@ -166,7 +166,10 @@ def test_a_loinc_code_on_the_wrong_question_is_refused():
     ("content", "expected"),
     [
         ('{"resourceType": "Patient"}', "0 FHIR Questionnaires"),
-        ('{"resourceType": "Questionnaire", "item": [1, {"item": "x", "text": 5}]}', "0 questions"),
+        (
+            '{"resourceType": "Questionnaire", "item": [1, {"item": "x", "text": 5}]}',
+            "No questions were found",
+        ),
         ('{\n"resourceType": }', "Line 2 is not valid JSON"),
         ('{"a":' * 100_000, "nested too deeply"),
         ("<Questionnaire/>", "XML"),

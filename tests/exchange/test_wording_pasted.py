@@ -81,7 +81,6 @@ def test_instructions_between_items_are_left_out_and_listed():
     found = read(f"Our clinic's form\n{text}\nTotal: ___", "qids-sr16")
     assert found.wording == QIDS
     assert len(found.left_out) == 4 and '"Answer just one of the next two"' in found.left_out
-    assert ["Answer just one" in warning for warning in found.warnings] == [True]
 
 
 @pytest.mark.parametrize(
@@ -218,10 +217,10 @@ def without(text, start, end):
         (pasted(with_item(QIDS, "5", "Sad? " + "😢" * 2000)), "Item 5 (Sad mood) would pass the 4,096"),
         (pasted(with_item(QIDS, "5", "Were you sad\ufffd")), "lost in copying"),
         (pasted(PHQ), "Item 12 (Thoughts of death or suicide) is missing"),
-        ("Dear colleague,\nhere is the form.", "No numbered items"),
+        ("Dear colleague,\nhere is the form.", "No questions were found"),
         (" \n", "empty"),
         ("1. a\n" * 6000, "over 5,000 lines"),
-        ("%PDF-1.7", "Copy its text"),
+        ("%PDF-1.7", "damaged"),
         (b"a" * 20_000_001, "over 20 MB"),
     ],
     ids=lambda value: value if len(value) < 60 else "",

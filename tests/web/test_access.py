@@ -83,6 +83,8 @@ ROUTES = {
         *(
             "/admin/crisis/procedure",
             "/admin/wording/save",
+            "/admin/wording/edit",
+            "/admin/wording/check",
             "/admin/wording/remove",
             "/admin/wording/template",
         ),

@@ -109,7 +109,9 @@ class Staff(Visit):
 
     def file(self) -> InMemory:
         """One that was just chosen, or else the one that the form has carried."""
-        found = self.upload() or carrying.unpacked(self.field("carried-name")[:200], self.exact("carried"))
+        found = next(iter(self.uploads()), None) or carrying.unpacked(
+            self.field("carried-name")[:200], self.exact("carried")
+        )
         if found is None:
             raise CareError("Choose a file.", "file")
         if len(found.data) > carrying.MAX_BYTES:

@@ -92,6 +92,15 @@ for (const button of document.querySelectorAll("[data-tick-all]")) {
   });
 }
 
+for (const button of document.querySelectorAll("[data-same-options]")) {
+  const optionsOf = (part) => part.querySelectorAll(".numbered textarea");
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    const first = optionsOf(button.closest(".part"));
+    for (const part of button.form.querySelectorAll(".part")) optionsOf(part).forEach((box, at) => (box.value = first[at].value));
+  });
+}
+
 // Where the table of domains is wider than the screen, begin at its newest results.
 for (const table of document.querySelectorAll(".heat")) table.parentNode.scrollLeft = table.offsetWidth;
 poll();

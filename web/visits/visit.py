@@ -28,7 +28,7 @@ from web.visits.site import Site
 STAFF, CHAT, VISITOR, FLASH, INVITATION = "session", "chat", "visitor", "flash", "invitation"
 _FLASH_LIFETIME = timedelta(minutes=1)
 _FLASH_LENGTH = 600
-_MAX_FIELDS, _MAX_FILE_NAME = 500, 200
+_MAX_FIELDS, _MAX_FILES, _MAX_FILE_NAME = 3000, 30, 200
 _MAX_FIELD_BYTES = 2**25  # The guard has the limit that counts.
 
 
@@ -75,11 +75,13 @@ class Visit:
         value = self.form.get(name)
         return storable(value) if isinstance(value, str) else ""
 
-    def upload(self, name: str = "file") -> InMemory | None:
-        found = self.form.get(name)
-        if not (isinstance(found, UploadFile) and found.filename):
-            return None
-        return InMemory(storable(found.filename)[-_MAX_FILE_NAME:], found.file.read())
+    def uploads(self) -> list[InMemory]:
+        found = (one for one in self.form.getlist("file") if isinstance(one, UploadFile))
+        return [
+            InMemory(storable(one.filename)[-_MAX_FILE_NAME:], one.file.read())
+            for one in found
+            if one.filename
+        ]
 
     def query(self, name: str) -> str:
         return storable(self.request.query_params.get(name, "")[:200]).strip()
@@ -203,7 +205,7 @@ def attachment(name: str) -> dict[str, str]:
 async def _read_form(request: Request) -> FormData:
     if request.method != "POST":
         return FormData()
-    return await request.form(max_files=1, max_fields=_MAX_FIELDS, max_part_size=_MAX_FIELD_BYTES)
+    return await request.form(max_files=_MAX_FILES, max_fields=_MAX_FIELDS, max_part_size=_MAX_FIELD_BYTES)
 
 
 PostedForm = Annotated[FormData, Depends(_read_form)]

@@ -1,95 +1,27 @@
-import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from cli.terminal.arguments import InstrumentId
 from cli.terminal.output import CommandError, JsonFlag, print_json, print_table, report, warn
-from cli.terminal.table_options import EncodingOption, SheetOption
-
-if TYPE_CHECKING:
-    from exchange.wording import Match
 
 Language = Annotated[str, typer.Option(metavar="L", help="The wording's language, such as es or Spanish.")]
 
-_LEFT_OUT_SHOWN = 20
-
 
 def register(app: typer.Typer) -> None:
+    from cli.commands.catalog import wording_load
+
     group = typer.Typer(
         help="The text of the questions: load what your clinic is licensed for.", no_args_is_help=True
     )
-    group.command("load")(load)
+    group.command("load")(wording_load.load)
     group.command("template")(template)
     group.command("list")(list_loaded)
     group.command("show")(show)
     group.command("remove")(remove)
     app.add_typer(group, name="wording")
-
-
-def load(
-    instrument: InstrumentId,
-    file: Annotated[
-        Path,
-        typer.Argument(
-            metavar="FILE",
-            help="Pasted text, a filled template, a FHIR Questionnaire or a REDCap dictionary.",
-        ),
-    ],
-    language: Language,
-    form: Annotated[str | None, typer.Option(metavar="NAME", help="The form in a REDCap dictionary.")] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the matching and save nothing.")] = False,
-    yes: Annotated[bool, typer.Option("--yes", "-y", help="Save without asking.")] = False,
-    as_numbered: Annotated[
-        bool, typer.Option("--as-numbered", help="Trust the file where its words raise a doubt.")
-    ] = False,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
-    as_json: JsonFlag = False,
-) -> None:
-    """Show how a file's items and options match the instrument, then use it for new forms."""
-    from care.catalog import definitions, wordings
-    from cli import wiring
-    from exchange.wording import read_bytes, read_wording
-
-    with wiring.reading() as tx:
-        catalog, tag = definitions.catalog(tx), _spoken(language)
-    target = catalog.get(instrument)
-    found = read_wording(
-        read_bytes(file),
-        file.name,
-        target,
-        tag,
-        form=form,
-        sheet=sheet,
-        encoding=encoding,
-        as_numbered=as_numbered,
-    )
-    print(
-        *_preview(found, target.name, file.name),
-        sep="\n",
-        file=sys.stderr if as_json else sys.stdout,
-        flush=True,
-    )
-    if dry_run:
-        report(as_json, found.to_dict() | {"saved": False}, "Nothing was saved, as this is a dry run.")
-        return
-    if not yes and _can_ask() and not typer.confirm("Is every item and option in its place? Save", err=True):
-        raise CommandError("Nothing was saved. Mend the file and load it again.")
-    with wiring.transaction() as tx:
-        version = wordings.load(tx, target, tag, found.wording, file.name).version
-        label = f"loaded {target.id} v{version}"
-        served = [
-            one for one in catalog if (used := wordings.in_language(tx, one, tag)) and used.label == label
-        ]
-    report(
-        as_json,
-        found.to_dict() | {"saved": True, "version": version, "serves": [one.id for one in served]},
-        f"Saved as version {version}. New forms of the {' and '.join(one.name for one in served)} use it. "
-        "Forms in progress and old results keep theirs.",
-    )
 
 
 def template(
@@ -163,7 +95,7 @@ def show(
     from cli import wiring
 
     with wiring.reading() as tx:
-        target, tag = definitions.instrument(tx, instrument), _spoken(language)
+        target, tag = definitions.instrument(tx, instrument), spoken(language)
         if version is None:
             choice = wordings.require(tx, target, tag)
         elif earlier := wordings.own(tx, target, tag, version):
@@ -180,7 +112,7 @@ def show(
         text += [
             "",
             f"Item {item_id} · {names.get(item_id, '')}",
-            *_item_lines(words.question, words.options),
+            *item_lines(words.question, words.options),
         ]
     described = {"instrument": target.id, "language": choice.language, "wording": choice.label}
     report(as_json, described | {"items": choice.wording.to_dict()}, "\n".join(text))
@@ -192,7 +124,7 @@ def remove(instrument: InstrumentId, language: Language, as_json: JsonFlag = Fal
     from cli import wiring
 
     with wiring.transaction() as tx:
-        target, tag = definitions.instrument(tx, instrument), _spoken(language)
+        target, tag = definitions.instrument(tx, instrument), spoken(language)
         wordings.remove(tx, target, tag)
         now = wordings.choose(tx, target, tag)
     after = (
@@ -205,7 +137,7 @@ def remove(instrument: InstrumentId, language: Language, as_json: JsonFlag = Fal
     )
 
 
-def _spoken(language: str) -> str:
+def spoken(language: str) -> str:
     from locales.errors import LocaleError
     from locales.languages import parse_language
 
@@ -215,28 +147,6 @@ def _spoken(language: str) -> str:
         raise CommandError(f"{error} For another, start with moodline language template.") from None
 
 
-def _can_ask() -> bool:
-    return sys.stdin is not None and sys.stdin.isatty()
-
-
-def _preview(found: "Match", instrument: str, file: str) -> Iterator[str]:
-    from locales.languages import english_name
-
-    yield f"{instrument} in {english_name(found.language)}, from {file} ({found.format})"
-    for one in found.items:
-        agreement = "its words agree" if one.is_confirmed else "its words are NOT checked"
-        yield f"\nItem {one.item} · {one.name}" + " · RAISES ALERTS" * one.is_safety
-        yield f"  From {one.place}, by {one.matched_by}; {agreement}. Options by {one.options_matched_by}."
-        yield from _item_lines(one.question, one.options)
-    if found.left_out:
-        yield "\nLeft out:"
-        yield from (f"  {text}" for text in found.left_out[:_LEFT_OUT_SHOWN])
-        if rest := found.left_out[_LEFT_OUT_SHOWN:]:
-            yield f"  and {len(rest)} more"
-    yield from (f"\nWarning: {warning}" for warning in found.warnings)
-    yield ""
-
-
-def _item_lines(question: str, options: Mapping[int, str]) -> list[str]:
+def item_lines(question: str, options: Mapping[int, str]) -> list[str]:
     listed = (f"  {value} · {text}".removesuffix(" · ") for value, text in options.items())
     return [f"    {line}" for line in (*question.splitlines(), *listed)]

@@ -4,19 +4,19 @@ import json
 from typing import TYPE_CHECKING
 
 from fastapi import APIRouter, HTTPException, Response
-from starlette.datastructures import UploadFile
 
-from care.catalog import definitions, wordings
+from care.catalog import definitions, questions, wordings
 from care.core.errors import CareError
+from db.models import Recall
 from exchange.errors import ExchangeError
-from instruments import Instrument, Wording
+from exchange.tables import InMemory
+from instruments import Instrument, Item, ItemWording, Wording
 from locales.languages import parse_language
 from web.dashboard.staff import Administrator, Staff
 from web.display import choices
-from web.visits.form_faults import REFUSALS, Fault
 
 if TYPE_CHECKING:
-    from exchange.wording import Match
+    from exchange.wording import Draft, Match
 
 router = APIRouter(prefix="/admin/wording")
 
@@ -35,28 +35,87 @@ def form(staff: Administrator) -> Response:
 
 
 @router.post("")
-def preview(staff: Administrator) -> Response:
-    try:
+def read(staff: Administrator) -> Response:
+    """What cannot be read for certain goes to the editor."""
+    from exchange.wording import Unfinished, read_wording  # Late, so that the server starts sooner.
+
+    with staff.refusable():
+        instrument, language = _chosen(staff)
+        field, (first, *more) = _files(staff)
+        how = {name: staff.field(name) or None for name in ("form", "pages", "encoding")}
+        try:
+            match = read_wording(
+                first.data,
+                first.name,
+                instrument,
+                language,
+                more=more,
+                as_numbered=bool(staff.field("trust")),
+                **how,
+            )
+        except Unfinished as stop:
+            return _editor(staff, instrument, language, first.name, stop.draft, stop.draft.source)
+        except ExchangeError as error:
+            raise CareError(_with_labels(staff, str(error)), field) from None
+        return _preview(staff, instrument, match, first.name)
+    return form(staff)
+
+
+@router.post("/edit")
+def edit(staff: Administrator) -> Response:
+    """It begins with what a preview showed, or else with what is in use."""
+    from exchange.wording import Draft, blank
+
+    with staff.refusable():
+        instrument, language = _chosen(staff)
         with staff.clinic.read() as tx:
-            instrument = definitions.instrument(tx, staff.field("instrument"))
-        source, match = _read(staff, instrument, parse_language(staff.field("language")))
-    except REFUSALS as error:
-        staff.fault = Fault.of(error)
-        return form(staff)
-    content = json.dumps(match.wording.to_dict(), ensure_ascii=False)
-    return staff.page(
-        "admin/wording_preview.html", instrument=instrument, match=match, source=source, content=content
-    )
+            begun = _previewed(staff) if staff.field("content") else wordings.own(tx, instrument, language)
+        source = staff.field("source") or staff.gettext("typed text")
+        return _editor(
+            staff,
+            instrument,
+            language,
+            source,
+            Draft(begun or blank(instrument), []),
+            staff.exact("original"),
+        )
+    return form(staff)
+
+
+@router.post("/check")
+def check(staff: Administrator) -> Response:
+    from exchange.wording import Draft, Fault, Unfinished, check_typed
+
+    with staff.refusable():
+        instrument, language = _chosen(staff)
+        typed = Wording({item.id: _typed(staff, item) for item in instrument.items})
+        owed = (
+            item
+            for item in (None, *instrument.items)
+            if not staff.field(f"checked-{item.id if item else ''}")
+        )
+        faults = [
+            Fault(item, text) for item in owed if (text := staff.field(f"doubt-{item.id if item else ''}"))
+        ]
+        try:
+            match = check_typed(typed, instrument, language, bool(staff.field("trust")))
+        except Unfinished as stop:
+            faults += [fault._replace(is_doubt=False) for fault in stop.draft.faults]
+        except ExchangeError:
+            faults.append(Fault(None, staff.gettext("Write each question and each answer."), is_doubt=False))
+        if not faults:
+            return _preview(staff, instrument, match, staff.field("source"))
+        return _editor(
+            staff, instrument, language, staff.field("source"), Draft(typed, faults), staff.exact("original")
+        )
+    return form(staff)
 
 
 @router.post("/save")
 def save(staff: Administrator) -> Response:
     with staff.submitting() as tx:
         instrument = definitions.instrument(tx, staff.field("instrument"))
-        try:
-            wording = Wording.from_dict(json.loads(staff.field("content")))
-        except (ValueError, RecursionError):
-            raise HTTPException(400) from None
+        wording = _previewed(staff)
         language, source = parse_language(staff.field("language")), staff.field("source")[:_MAX_SOURCE]
         done = staff.gettext("Saved as version {number}. New forms use it, and old results keep theirs.")
         version = wordings.load(tx, instrument, language, wording, source).version
@@ -76,42 +135,73 @@ def remove(staff: Administrator) -> Response:
 def template(staff: Administrator) -> Response:
     from exchange.wording import write_template  # Late, so that the server starts sooner.
 
-    try:
+    with staff.refusable():
+        instrument, language = _chosen(staff)
         with staff.clinic.read() as tx:
-            instrument = definitions.instrument(tx, staff.field("instrument"))
-            language = parse_language(staff.field("language"))
             guide, loaded = (
                 definitions.catalog(tx).wording(instrument.id),
                 wordings.own(tx, instrument, language),
             )
-    except REFUSALS as error:
-        staff.fault = Fault.of(error)
-        return form(staff)
-    return Response(
-        write_template(instrument, language, "xlsx", guide, loaded),
-        headers={"Content-Disposition": f'attachment; filename="{instrument.id}-{language}.xlsx"'},
-        media_type="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        content = write_template(instrument, language, "xlsx", guide, loaded)
+        kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+        return staff.download(f"{instrument.id}-{language}.xlsx", content, kind)
+    return form(staff)
+
+
+def _chosen(staff: Staff) -> tuple[Instrument, str]:
+    with staff.clinic.read() as tx:
+        return definitions.instrument(tx, staff.field("instrument")), parse_language(staff.field("language"))
+
+
+def _files(staff: Staff) -> tuple[str, list[InMemory]]:
+    if chosen := staff.uploads():
+        return "file", chosen
+    if not staff.field("text"):
+        raise CareError(staff.gettext("Choose a file, or paste the form's text."), "file")
+    return "text", [InMemory(staff.gettext("pasted text"), staff.exact("text").encode())]
+
+
+def _with_labels(staff: Staff, message: str) -> str:
+    _ = staff.gettext
+    message = message.replace("with --form", _("under “REDCap form”")).replace("--encoding", _("“Encoding”"))
+    return message.replace("--pages", _("“Pages of a PDF”"))
+
+
+def _typed(staff: Staff, item: Item) -> ItemWording:
+    options = {value: staff.field(f"option-{item.id}-{value}") for value in item.options}
+    return ItemWording(staff.field(f"question-{item.id}"), options)
+
+
+def _previewed(staff: Staff) -> Wording:
+    try:
+        return Wording.from_dict(json.loads(staff.field("content")))
+    except (ValueError, RecursionError):
+        raise HTTPException(400) from None
+
+
+def _editor(
+    staff: Staff, instrument: Instrument, language: str, source: str, draft: "Draft", original: str
+) -> Response:
+    return staff.page(
+        "admin/wording_editor.html",
+        422 if draft.faults else 200,
+        instrument=instrument,
+        tag=language,
+        source=source,
+        draft=draft,
+        original=original,
     )
 
 
-def _read(staff: Staff, instrument: Instrument, language: str) -> tuple[str, "Match"]:
-    from exchange.wording import read_wording
-
-    _, upload = staff.gettext, staff.form.get("file")
-    if isinstance(upload, UploadFile) and upload.filename:
-        field, name, data = "file", upload.filename[:_MAX_SOURCE], upload.file.read()
-    elif staff.field("text"):
-        field, name, data = "text", _("pasted text"), staff.field("text").encode()
-    else:
-        raise CareError(_("Choose a file, or paste the form's text."), "file")
-    options = {"form": staff.field("form") or None, "encoding": staff.field("encoding") or None}
-    try:
-        return name, read_wording(
-            data, name, instrument, language, as_numbered=bool(staff.field("trust")), **options
-        )
-    except ExchangeError as error:
-        message = str(error).replace("add --as-numbered", _("tick “Trust the file”"))
-        message = message.replace("with --form", _("under “REDCap form”")).replace(
-            "--encoding", _("“Encoding”")
-        )
-        raise CareError(message, field) from None
+def _preview(staff: Staff, instrument: Instrument, match: "Match", source: str) -> Response:
+    return staff.page(
+        "admin/wording_preview.html",
+        instrument=instrument,
+        match=match,
+        source=source,
+        original=match.source or staff.exact("original"),
+        content=json.dumps(match.wording.to_dict(), ensure_ascii=False),
+        recall=lambda item: questions.recall_text(
+            Recall.STANDARD, instrument.item(item).recall_days or instrument.recall_days, match.language
+        ),
+    )
