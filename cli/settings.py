@@ -1,11 +1,9 @@
 """Settings, from the environment or a `.env` file in the current folder."""
 
-import io
 import os
 from pathlib import Path
 from typing import Any
 
-from dotenv import dotenv_values
 from pydantic import ValidationError
 
 from cli.terminal.output import CommandError, warn
@@ -26,14 +24,12 @@ def _from_file(path: Path) -> dict[str, Any]:
     """What the environment leaves unset. The file may be in any encoding that an editor saves."""
     if not path.is_file():
         return {}
-    from exchange.tables import decode_text
+    from cli.env_file import read_env
 
     values = {}
-    for name, value in dotenv_values(
-        stream=io.StringIO(decode_text(path.read_bytes())), interpolate=False
-    ).items():
-        field = name.upper().removeprefix(PREFIX).lower()
-        if not name.upper().startswith(PREFIX) or not value or os.environ.get(name.upper()):
+    for name, value in read_env(path).items():
+        field = name.removeprefix(PREFIX).lower()
+        if not value or os.environ.get(name):
             continue
         if field in Settings.model_fields:
             values[field] = value

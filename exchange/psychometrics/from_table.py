@@ -8,8 +8,7 @@ from itertools import islice
 from exchange.errors import ExchangeError
 from exchange.psychometrics.records import Record
 from exchange.psychometrics.times import order_times
-from exchange.scoring import AnswerReader, Problem, require_column, suspect_coding
-from exchange.scoring.scored_table import describe_problems, missing_code_hint
+from exchange.scoring import AnswerReader, Problem, Problems, require_column, suspect_coding
 from exchange.tables import Row, Table
 
 MAX_ROWS = 200_000
@@ -37,27 +36,33 @@ def read_records(
     )
     rows = _limited(table, {person, time, group, *(c for reader in readers for c in reader.by_column)})
     notes = _check_coding(readers, rows)
-    times = order_times(filter(None, (row.get(time) for row in rows)), design.time_order)
+    # A labelled visit is ordered by its code, unless the user names visits by their labels.
+    by_label = not set(design.time_order) <= {row.get(time) for row in rows}
+    time_of = {row.line: table.label(row, time) if by_label else row.get(time) for row in rows}
+    times = order_times(filter(None, time_of.values()), design.time_order)
     placed = [
         row
         for row in rows
-        if (person is None or row.get(person)) and (time is None or row.get(time) in times)
+        if (person is None or row.get(person)) and (time is None or time_of[row.line] in times)
     ]
     if len(placed) < len(rows):
         notes.append(f"Rows left out for want of a person or a chosen time: {len(rows) - len(placed):,}.")
     records: list[Record] = []
     problems: dict[Problem, None] = {}
     for row in placed:
-        who, when = row.get(person) or f"row {row.line}", times.get(row.get(time), 0)
-        label = "" if group is None else " ".join(row.get(group).split()) or "(blank)"
+        who, when = row.get(person) or f"row {row.line}", times.get(time_of[row.line], 0)
+        label = "" if group is None else " ".join(table.label(row, group).split()) or "(blank)"
         for reader in readers:
             answers, faults = reader.read(row)
             problems |= dict.fromkeys(faults)
             if answers and not faults:
                 records.append(Record(who, when, label, reader.instrument.id, answers))
     if problems:
-        notes += [*describe_problems(list(problems), len(problems)), *missing_code_hint(list(problems))]
+        found = Problems(problems)
+        notes += [*found.faults(), *found.unknown_labels(), *found.missing_code_hint()]
         notes.append("Rows with these faults were left out.")
+    if problems and not records:
+        raise ExchangeError("\n  ".join(["No row can be read.", *notes]))
     if repeats := sum(n - 1 for n in Counter((r.person, r.time, r.instrument) for r in records).values()):
         notes.append(f"Sheets that repeat a person and time: {repeats:,}. The first complete one counts.")
     return records, notes

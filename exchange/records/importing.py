@@ -3,7 +3,7 @@
 import gc
 import sys
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -18,18 +18,20 @@ from db.models import BatchKind, BatchState
 from exchange.errors import ExchangeError
 from exchange.records import extracts, plain_rows
 from exchange.records.dates import DateReader
+from exchange.records.loaded_texts import loaded_texts
 from exchange.records.own_rows import OwnRows, is_own
-from exchange.records.plain_rows import Hints, PlainRows
+from exchange.records.plain_rows import PlainRows
 from exchange.records.row_reading import Context, Fault
 from exchange.records.rows import COLUMNS
-from exchange.scoring import item_recogniser
-from exchange.tables import Row, Source, open_table
+from exchange.scoring import Hints, by_form, item_recogniser, open_answers
+from exchange.scoring.vocabulary import DATE_NAMES, PATIENT_NAMES
+from exchange.tables import Row, Source
 from instruments import InstrumentError
 
 MAX_ROWS = 1_000_000
 _FAULTS_NAMED = 20
 _TOO_MANY_TO_COLLECT = 20_000  # A garbage collection among more would stretch a step past its time.
-_USUAL_HEADERS = (*COLUMNS, *plain_rows.PATIENT_NAMES, *plain_rows.DATE_NAMES, *plain_rows.TOTAL_NAMES)
+_USUAL_HEADERS = (*COLUMNS, *PATIENT_NAMES, *DATE_NAMES, *plain_rows.TOTAL_NAMES)
 
 
 @dataclass(frozen=True)
@@ -51,13 +53,17 @@ def read_history(tx: Tx, path: Source, hints: Hints) -> History:
     """Checks every row and changes nothing, so it needs only a reading transaction."""
     catalog = definitions.catalog(tx)
     recognise = (
-        item_recogniser(catalog, catalog.get(hints.instrument), hints.items) if hints.instrument else None
+        item_recogniser(catalog, catalog.get(hints.instrument), hints.items)
+        if hints.instrument
+        else lambda _: False
     )
     expect = [*_USUAL_HEADERS, *filter(None, (hints.patient, hints.date, hints.total))]
-    with open_table(
-        path, expect=expect, recognise=recognise, encoding=hints.encoding, sheet=hints.sheet
-    ) as table:
-        reader = OwnRows(table) if is_own(table) else PlainRows(table, catalog, hints)
+    with open_answers(path, hints, recognise, expect) as table:
+        if is_own(table):
+            reader: OwnRows | PlainRows = OwnRows(table)
+        else:
+            table = by_form(table, hints, recognise)
+            reader = PlainRows(table, catalog, hints, cache(partial(loaded_texts, tx)))
         rows = [Row(line, list(map(sys.intern, cells))) for line, cells in islice(table, MAX_ROWS + 1)]
     if len(rows) > MAX_ROWS:
         raise ExchangeError(f"{path.name} has over {MAX_ROWS:,} rows. Split it into smaller files.")
@@ -77,6 +83,10 @@ def read_history(tx: Tx, path: Source, hints: Hints) -> History:
             faults.append(f"Row {group[0].line}: {str(fault).rstrip('.')}.")
     if faults or context.unknown_codes:
         raise _refusal(path.name, _unknown_patients(list(context.unknown_codes)) + faults)
+    if isinstance(reader, PlainRows) and not any(results):
+        raise ExchangeError(
+            "\n  ".join([f"No row of {path.name} holds a result to import.", *reader.notes()])
+        )
     notes = [*table.notes, *reader.notes(), *filter(None, [dates.note])]
     if context.without_zone:
         notes.append(

@@ -20,7 +20,7 @@ from exchange.records import extracts
 from exchange.records.extracts import ANSWERED, CLOSED, RESTARTED_AT, TIMES
 from exchange.records.row_reading import Context, Fault, read_total, score
 from exchange.records.rows import COLUMNS, SKIP
-from exchange.scoring.answers import whole_number
+from exchange.scoring.numbers import whole_number
 from exchange.scoring.vocabulary import NO_ANSWER, plain_words
 from exchange.tables import Row, Table, unguard_formula
 from instruments import Instrument, Item

@@ -2,54 +2,59 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from care.treatment.past_results import Past, blank
 from db.models import Origin, Recall
 from exchange.errors import ExchangeError
-from exchange.records.dates import DateOrder
 from exchange.records.row_reading import Context, Fault, read_total, score
-from exchange.scoring import AnswerReader, ItemColumns, find_items, require_column, suspect_coding
-from exchange.scoring.answers import whole_number
+from exchange.scoring import (
+    AnswerReader,
+    Hints,
+    ItemColumns,
+    Problems,
+    find_items,
+    require_column,
+    suspect_coding,
+)
+from exchange.scoring.cells import UNREADABLE
+from exchange.scoring.item_texts import Loaded
 from exchange.scoring.matching import HeaderMatcher
-from exchange.scoring.vocabulary import SUICIDE_WORDS, plain_words
+from exchange.scoring.numbers import whole_number
+from exchange.scoring.vocabulary import (
+    DATE_NAMES,
+    DATE_NAMES_TOO,
+    INSTRUMENT_NAMES,
+    PATIENT_NAMES,
+    PATIENT_NAMES_TOO,
+    SUICIDE_WORDS,
+    plain_words,
+)
 from exchange.tables import Row, Table, header_key
 from instruments import Catalog, Instrument
 
-PATIENT_NAMES = (
-    "patient",
-    "code",
-    "patient code",
-    "patient id",
-    "participant",
-    "participant id",
-    "record id",
-)
-PATIENT_NAMES_TOO = ("subject", "subject id", "study id", "mrn", "id")
-DATE_NAMES = ("date", "completed at", "assessment date", "visit date", "interview date", "date completed")
-DATE_NAMES_TOO = ("datetime", "timestamp", "completed", "when")
-INSTRUMENT_NAMES = ("instrument", "scale", "measure", "questionnaire")
+__all__ = ["TOTAL_NAMES", "Hints", "PlainRows"]
+
 TOTAL_NAMES = ("total", "total score", "score", "sum")
 
+# Where Qualtrics, SurveyMonkey and LimeSurvey keep a code that came with the invitation.
+_SURVEY_PATIENT_NAMES = (
+    "external reference",
+    "external data reference",
+    "custom data 1",
+    "token",
+    "access code",
+)
+_SURVEY_DATE_NAMES = (
+    *("recorded date", "submitdate", "date submitted", "survey timestamp", "completion time"),
+    # Google Forms names its timestamp in the form's language.
+    *("marca temporal", "zeitstempel", "horodateur", "horodatage", "carimbo de data/hora", "tijdstempel"),
+    *("informazioni cronologiche", "tidsstempel", "tidsmerke", "časová pečiatka", "zaman damgası"),
+    *("отметка времени", "时间戳记", "時間戳記"),
+)
+_SURVEY_MARKS = ("submitdate", "lastpage", "startlanguage", "collector id", "response id")
 _NO_COLUMN = "-"
 _SHOWN = 20
-
-
-@dataclass(frozen=True)
-class Hints:
-    """What the user says about the file."""
-
-    instrument: str | None = None
-    patient: str | None = None
-    date: str | None = None
-    total: str | None = None
-    items: Sequence[str] = ()
-    missing: Sequence[str] = ()
-    coded_from: int | None = None
-    date_order: DateOrder | None = None
-    encoding: str | None = None
-    sheet: str | None = None
 
 
 class _Columns(NamedTuple):
@@ -59,12 +64,23 @@ class _Columns(NamedTuple):
 
 
 class PlainRows:
-    def __init__(self, table: Table, catalog: Catalog, hints: Hints) -> None:
-        self._table, self._catalog, self._hints = table, catalog, hints
-        self._patient = self._find("patient", hints.patient, PATIENT_NAMES + PATIENT_NAMES_TOO)
-        self.date_columns = [self._find("date", hints.date, DATE_NAMES + DATE_NAMES_TOO)]
-        self._instrument = table.column(*INSTRUMENT_NAMES)
+    def __init__(self, table: Table, catalog: Catalog, hints: Hints, loaded: Loaded) -> None:
+        self._table, self._catalog, self._hints, self._loaded = table, catalog, hints, loaded
         self._only = catalog.get(hints.instrument) if hints.instrument else None
+        # A survey tool's `id` counts responses, and could pass for another patient's code.
+        is_survey = table.column(*_SURVEY_MARKS) is not None
+        patients = (*PATIENT_NAMES, *PATIENT_NAMES_TOO, *(_SURVEY_PATIENT_NAMES if is_survey else ["id"]))
+        self._patient = self._find("patient", hints.patient, patients)
+        own = [f"{stem} {word}" for stem in _stems(self._only) for word in ("date", "timestamp")]
+        dates = (
+            *DATE_NAMES,
+            *DATE_NAMES_TOO,
+            *own,
+            *_SURVEY_DATE_NAMES,
+            *(["end date"] if is_survey else []),
+        )
+        self.date_columns = [self._find("date", hints.date, dates)]
+        self._instrument = table.column(*INSTRUMENT_NAMES)
         if self._instrument is None and self._only is None:
             raise ExchangeError("Say which instrument the file holds, as in: moodline import phq-9 FILE")
         self._by_name = {header_key(name): one for one in catalog for name in (one.name, one.id)}
@@ -99,15 +115,17 @@ class PlainRows:
                 yield f"{reader.instrument.name} totals are under {headers[total]!r}."
         if unread := [repr(name[:40]) for column, name in enumerate(headers) if name and column not in used]:
             yield f"Columns not read: {', '.join(unread[:_SHOWN])}{'…' if unread[_SHOWN:] else '.'}"
-        for name in unread:
-            if SUICIDE_WORDS.search(plain_words(name)):
-                yield f"{name} speaks of suicide and was NOT read. If it is an item, name it with --items."
+        for column, name in enumerate(headers):
+            if column not in used and SUICIDE_WORDS.search(
+                plain_words(f"{name} {self._table.descriptions[column]}")
+            ):
+                yield f"{name[:40]!r} speaks of suicide and was NOT read. If it is an item, name it with --items."
         yield from self._advice
         yield from (f"{remark}: {count:,}." for remark, count in self._remarks.items())
 
     def read(self, rows: list[Row]) -> Past | None:
         row, context = rows[0], self._context
-        instrument = self._instrument_in(row) or self._catalog.get(row.get(self._instrument))
+        instrument = self._instrument_in(row) or self._catalog.get(self._table.label(row, self._instrument))
         if instrument.id not in self._columns:
             return self._pass_over("Rows of other instruments, passed over")
         reader, total_column, has_every_domain = self._columns[instrument.id]
@@ -154,7 +172,7 @@ class PlainRows:
         return None
 
     def _instrument_in(self, row: Row) -> Instrument | None:
-        name = row.get(self._instrument)
+        name = self._table.label(row, self._instrument)
         return self._by_name.get(header_key(name)) if name else self._only
 
     def _find(self, what: str, named: str | None, usual: Sequence[str]) -> int:
@@ -164,39 +182,42 @@ class PlainRows:
             headers = ", ".join(repr(name[:40]) for name in table.headers[:_SHOWN])
             raise ExchangeError(
                 f"Cannot tell which column holds the {what}. Name it with --{what} COLUMN. "
-                f"The header on row {table.header_line} has: {headers}."
+                f"{table.header_place.capitalize()} has: {headers}."
             )
         return column
 
     def _columns_of(self, instrument: Instrument, rows: list[Row]) -> _Columns:
         hints, total = self._hints, self._total_column(instrument)
         try:
-            items = find_items(self._catalog, instrument, self._table, hints.items)
+            items = find_items(self._catalog, instrument, self._table, hints.items, loaded=self._loaded)
         except ExchangeError as error:
             if total is None and not hints.items:
                 raise ExchangeError(f"{error} For a file of totals, use --total COLUMN.") from None
             if hints.items or total is None or (safety := self._safety_items(instrument, total)) is None:
                 raise
             items = safety
-        reader = AnswerReader(
-            self._catalog,
-            instrument,
-            self._table.headers,
-            items,
-            missing=hints.missing,
-            coded_from=hints.coded_from,
-        )
+        reader = AnswerReader(self._catalog, instrument, self._table, items, hints, self._loaded)
         has_every_domain = all(items.keys() & domain.items for domain in instrument.domains)
         if has_every_domain and (miscoding := suspect_coding(reader, rows)):
             if miscoding.is_sure:
                 raise ExchangeError(miscoding.advice)
             self._advice.append(miscoding.advice)
+        unread = (
+            row
+            for row in rows
+            if any(cells[row.cells[n]] == UNREADABLE for n, cells in reader.by_column.items())
+        )
+        problems = Problems(problem for row in unread for problem in reader.read(row).problems)
+        if unknown := list(problems.unknown_labels()):
+            raise ExchangeError(
+                "\n  ".join(["Nothing was imported, as some answers are not understood:", *unknown])
+            )
         return _Columns(reader, None if total in items.values() else total, has_every_domain)
 
     def _total_column(self, instrument: Instrument) -> int | None:
         if named := self._hints.total:
             return None if named == _NO_COLUMN else require_column(self._table, named, "--total")
-        stems = (instrument.id, instrument.name, instrument.id.split("-")[0])
+        stems = _stems(instrument)
         own = [f"{stem} {word}" for stem in stems for word in (*TOTAL_NAMES, "tot")]
         return self._table.column(*own, *TOTAL_NAMES, *stems) if instrument.has_total else None
 
@@ -217,3 +238,7 @@ class PlainRows:
                     if item.is_safety and not like_items[1:] and found.get(item.id) == like_items:
                         return {item.id: like_items[0]}
         return None
+
+
+def _stems(instrument: Instrument | None) -> tuple[str, ...]:
+    return (instrument.id, instrument.name, instrument.id.split("-")[0]) if instrument else ()

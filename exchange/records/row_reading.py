@@ -14,7 +14,7 @@ from care.treatment.results import MIDDAY
 from db.models import Assessment, Patient
 from exchange.records import extracts
 from exchange.records.dates import DateReader
-from exchange.scoring.answers import whole_number
+from exchange.scoring.numbers import whole_number
 from exchange.scoring.vocabulary import NO_ANSWER, NO_ANSWER_SIGNS, plain_words
 from exchange.tables import unguard_formula
 from instruments import Instrument
@@ -42,11 +42,11 @@ class Context:
 
     def moment(self, cell: str, patient: Patient) -> tuple[datetime, date | None]:
         """With the day, if the cell gives no time."""
+        zone, now = ZoneInfo(patient.timezone or "UTC"), self.tx.now
         try:
-            given = self._dates.read(cell)
+            given = self._dates.read(cell, zone)
         except ValueError as error:
             raise Fault(str(error)) from None
-        zone, now = ZoneInfo(patient.timezone or "UTC"), self.tx.now
         if isinstance(given, datetime):
             if not given.tzinfo and not patient.timezone:
                 self.without_zone.add(patient.id)

@@ -4,13 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from exchange.scoring.answers import BLANK, UNREADABLE, AnswerReader, CellReader, stated_number, whole_number
+from exchange.scoring.answers import AnswerReader
+from exchange.scoring.cells import BLANK, UNREADABLE, CellReader
+from exchange.scoring.hints import NUMBERED_THROUGH, SCORED
+from exchange.scoring.numbers import stated_number, whole_number
+from exchange.scoring.vocabulary import LETTERED_SCORES
 from exchange.tables import Row
 
 # A slip of the finger explains a value or two past the end of the scale, but not this many.
 _SURE_STRAYS = 3
 # This many answers without one first option is odd, even when all of them are in range.
-_MANY_ANSWERS = 45
+_MANY_ANSWERS = 18
 # Nor does a rare 0 clear a file, where values past the end outnumber it by this much.
 _STRAYS_FOR_EACH_FIRST = 3
 
@@ -20,6 +24,7 @@ class Miscoding(NamedTuple):
 
     advice: str
     is_sure: bool
+    understates: bool = False  # Each answer may be one step higher than it reads.
 
 
 def suspect_coding(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | None:
@@ -27,10 +32,33 @@ def suspect_coding(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | Non
         if _holds_totals(reader, column, rows):
             name = reader.headers[column][:40]
             return Miscoding(f"Column {name!r} holds totals, not answers. Name the items with --items.", True)
-    if reader.coded_from is not None:
+    shifted = _suspect_shift(reader, rows) if reader.hints.coded_from is None and reader.by_column else None
+    return shifted if shifted and shifted.is_sure else suspect_lettered(reader, rows) or shifted
+
+
+def suspect_lettered(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | None:
+    """One number past 3 is enough: if 0, 1a, 1b… are numbered through, every 2 and 3 is misread."""
+    lettered = {column: cells for column, cells in reader.by_column.items() if cells.is_lettered}
+    if reader.hints.numbers_letters_through is not None:
         return None
+    for column, cells in lettered.items():
+        past_end = range(max(cells.numbers) + 1, min(cells.numbers) + len(LETTERED_SCORES))
+        given = {row.cells[column] for row in rows} | set(cells.value_labels)
+        if any(cells[cell] == UNREADABLE and stated_number(cell) in past_end for cell in given):
+            items = " and ".join(one.item.id for one in lettered.values())
+            return Miscoding(
+                f"Items {items} seem to number their seven options 0, 1a, 1b… straight through. If they do, add "
+                f"--lettered {NUMBERED_THROUGH}; if they hold scores, add --lettered {SCORED}.",
+                True,
+            )
+    return None
+
+
+def _suspect_shift(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | None:
     seen: Counter[str] = Counter()
     for column, cells in reader.by_column.items():
+        if cells.is_lettered or cells.goes_by_labels:
+            continue
         low, high = min(cells.item.options), max(cells.item.options)
         places = {low - 1: "under", low: "first", high: "last", high + 1: "over"}
         for cell, count in Counter(row.cells[column] for row in rows).items():
@@ -39,12 +67,17 @@ def suspect_coding(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | Non
                 seen[places.get(number, "between")] += count
     options = next(iter(reader.by_column.values())).item.options
     low, high = min(options), max(options)
-    if low == 0 and not seen["first"] and (seen["over"] or seen.total() >= _MANY_ANSWERS):
+    # Survey tools count from 1 unless they are told otherwise. Value labels show that a file does not.
+    enough = 1 if any(reader.table.descriptions) else _MANY_ANSWERS
+    is_odd = seen.total() >= enough and not any(
+        str(low) in one.value_labels for one in reader.by_column.values()
+    )
+    if low == 0 and not seen["first"] and (seen["over"] or is_odd):
         return Miscoding(_advice(1, low, high), seen["over"] >= _SURE_STRAYS)
     if low == 0 and seen["over"] >= _SURE_STRAYS and seen["over"] * _STRAYS_FOR_EACH_FIRST > seen["first"]:
         return Miscoding(_advice(1, low, high), seen["over"] > seen["first"] * _STRAYS_FOR_EACH_FIRST)
     if low == 1 and not seen["last"] and seen["under"]:
-        return Miscoding(_advice(0, low, high), seen["under"] >= _SURE_STRAYS)
+        return Miscoding(_advice(0, low, high), seen["under"] >= _SURE_STRAYS, understates=True)
     return None
 
 
@@ -52,7 +85,10 @@ def _number(cells: CellReader, cell: str) -> int | None:
     position = cells[cell]
     number = None if position == BLANK else stated_number(cell)
     # An option's own words may begin with a number, as in "2 pounds or more".
-    return number if position == UNREADABLE or number == cells.numbers[position] else None
+    is_its_own = position == UNREADABLE or (
+        number is not None and cells.numbers.get(number) == cells.item.options[position]
+    )
+    return number if is_its_own else None
 
 
 def _holds_totals(reader: AnswerReader, column: int, rows: Sequence[Row]) -> bool:

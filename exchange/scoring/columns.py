@@ -2,11 +2,13 @@
 
 import csv
 import difflib
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 from exchange.errors import ExchangeError
 from exchange.scoring.doubts import misfit, sorted_as_text
+from exchange.scoring.item_texts import Loaded, none_loaded
 from exchange.scoring.matching import Candidates, HeaderMatcher
 from exchange.tables import Table, header_key
 from instruments import Catalog, Instrument
@@ -17,6 +19,8 @@ ItemColumns = dict[str, int]
 _ABSENT = "-"
 _RANGE = ".."
 _HEADERS_SHOWN = 40
+# A grid's row, after the question that heads the grid: "Question [Row]" or "Question - Row".
+_GRID_ROW = re.compile(r".*\[(.+)\]\s*|.* - (.+)", re.DOTALL)
 
 
 def split_names(text: str | None) -> list[str]:
@@ -37,17 +41,26 @@ def item_recogniser(
 
 
 def find_items(
-    catalog: Catalog, instrument: Instrument, table: Table, names: Sequence[str] = (), option: str = "--items"
+    catalog: Catalog,
+    instrument: Instrument,
+    table: Table,
+    names: Sequence[str] = (),
+    option: str = "--items",
+    loaded: Loaded = none_loaded,
 ) -> ItemColumns:
     """The columns that the user named, or the only set of headers that fits the instrument."""
     if not names:
-        columns = _as_headed(catalog, instrument, table, option)
-        doubt = misfit(instrument, _headers_of(columns, table.headers))
+        columns = _as_headed(catalog, instrument, table, option, loaded)
+        doubt = misfit(instrument, _headers_of(columns, table.headers)) or misfit(
+            instrument, _headers_of(columns, table.descriptions)
+        )
     else:
         columns = _as_named(instrument, table, names, option)
         if not any(_is_run(table, name) for name in names):
             return columns  # Naming each column is the way to overrule the headers.
-        doubt = doubt_about(catalog, instrument, table.headers, columns)
+        doubt = doubt_about(catalog, instrument, table.headers, columns) or doubt_about(
+            catalog, instrument, table.descriptions, columns
+        )
         if not names[1:]:
             doubt = doubt or sorted_as_text([table.headers[column] for column in columns.values()])
     if doubt:
@@ -66,13 +79,14 @@ def doubt_about(
     if doubt := misfit(instrument, taken):
         return doubt
     items, names = list(taken), list(taken.values())
-    for sets in _candidate_sets(catalog, instrument, names):
+    matcher = HeaderMatcher(catalog, instrument)
+    for sets in _candidate_sets(catalog, instrument, matcher, [names]):
         for found in sets:
             if not _lacking(instrument, found) and _is_unique(found):
                 return next(
                     (
                         f"{names[place]!r} would be item {items[place]}, but it reads like item {item}"
-                        for item, place in _in_order(catalog, instrument, names, found).items()
+                        for item, place in _in_order(instrument, matcher, [names], found).items()
                         if items[place] != item
                     ),
                     None,
@@ -84,12 +98,18 @@ def _headers_of(columns: ItemColumns, headers: Sequence[str]) -> dict[str, str]:
     return {item: headers[column] for item, column in columns.items()}
 
 
-def _as_headed(catalog: Catalog, instrument: Instrument, table: Table, option: str) -> ItemColumns:
+def _as_headed(
+    catalog: Catalog, instrument: Instrument, table: Table, option: str, loaded: Loaded
+) -> ItemColumns:
     nearest: Candidates = {}
-    for sets in _candidate_sets(catalog, instrument, table.headers):
+    views = _views(table)
+    # Names and numbers alone spare the command a visit to the database.
+    has_sentences = any(len(text.split()) > 1 or not text.isascii() for view in views for text in view)
+    matcher = HeaderMatcher(catalog, instrument, loaded if has_sentences else none_loaded)
+    for sets in _candidate_sets(catalog, instrument, matcher, views):
         whole = [found for found in sets if not _lacking(instrument, found)]
         if len(whole) == 1 and _is_unique(whole[0]):
-            return _in_order(catalog, instrument, table.headers, whole[0])
+            return _in_order(instrument, matcher, views, whole[0])
         if whole:
             cause = f"More than one reading of the columns fits the {instrument.name}: "
             raise _ask(instrument, table, cause + _rivals(whole, table.headers), option)
@@ -101,15 +121,27 @@ def _as_headed(catalog: Catalog, instrument: Instrument, table: Table, option: s
     raise _ask(instrument, table, cause, option)
 
 
+def _views(table: Table) -> list[Sequence[str]]:
+    """Each way in which the table names its columns."""
+    texts = (text or name for name, text in zip(table.headers, table.descriptions, strict=True))
+    grid_rows = [
+        (match[1] or match[2]) if (match := _GRID_ROW.fullmatch(text[:1000])) else "" for text in texts
+    ]
+    return [table.headers, *filter(any, (table.descriptions, grid_rows))]
+
+
 def _candidate_sets(
-    catalog: Catalog, instrument: Instrument, headers: Sequence[str]
+    catalog: Catalog, instrument: Instrument, matcher: HeaderMatcher, views: Sequence[Sequence[str]]
 ) -> Iterator[list[Candidates]]:
     """The surest ways of matching come first."""
-    matcher = HeaderMatcher(catalog, instrument)
-    yield from matcher.by_number(headers, named=True)
+    headers = views[0]
+    for view in views:
+        yield from matcher.by_number(view, named=True)
     yield matcher.by_archive_name(headers)
-    yield [found for found in matcher.by_text(headers) if _is_unique(found)]
-    yield from matcher.by_number(headers, named=False)
+    for view in views:
+        yield [found for found in matcher.by_text(view) if _is_unique(found)]
+    for view in views:
+        yield from matcher.by_number(view, named=False)
     for longer in catalog:
         items = catalog.item_map(longer.id, instrument.id) if longer.id != instrument.id else None
         if items:
@@ -128,10 +160,10 @@ def _is_unique(found: Candidates) -> bool:
 
 
 def _in_order(
-    catalog: Catalog, instrument: Instrument, headers: Sequence[str], found: Candidates
+    instrument: Instrument, matcher: HeaderMatcher, views: Sequence[Sequence[str]], found: Candidates
 ) -> ItemColumns:
     # Forms number the same symptoms differently, so where headers have both, the words outrank the number.
-    for by_text in HeaderMatcher(catalog, instrument).by_text(headers):
+    for by_text in (one for view in views for one in matcher.by_text(view)):
         if sorted(by_text.values()) == sorted(
             found[item.id] for item in instrument.items if item.id in found
         ):
@@ -150,7 +182,7 @@ def _ask(instrument: Instrument, table: Table, cause: str, option: str) -> Excha
     return ExchangeError(
         f"{cause}. Name the {len(instrument.items)} columns in item order with {option} A,B,C or "
         f"{option} FIRST{_RANGE}LAST; write {_ABSENT} for an item that the file lacks. "
-        f"The header on row {table.header_line} has: {', '.join(shown)}{more}"
+        f"{table.header_place.capitalize()} has: {', '.join(shown)}{more}"
     )
 
 
@@ -187,6 +219,6 @@ def require_column(table: Table, name: str, option: str) -> int:
     column = table.column(name)
     if column is None:
         near = difflib.get_close_matches(name, table.headers, n=1)
-        remedy = f"Did you mean {near[0]!r}?" if near else f"Check the header on row {table.header_line}."
+        remedy = f"Did you mean {near[0]!r}?" if near else f"Check {table.header_place}."
         raise ExchangeError(f"{option} names {name!r}, but the file has no such column. {remedy}")
     return column

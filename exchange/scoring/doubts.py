@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from exchange.scoring.vocabulary import (
     DIFFICULTY_WORDS,
-    PHQ_KEYWORDS,
+    KEYWORDS,
     SUICIDE_WORDS,
     TOTAL_WORDS,
     plain_words,
@@ -25,7 +25,7 @@ def misfit(instrument: Instrument, headers: Mapping[str, str]) -> str | None:
             if not SUICIDE_WORDS.search(plain_words(instrument.item(item).name)):
                 return f"{headers[item]!r} would be item {item}, but the suicide item is {safety[0]}"
     kinds = {"a total": TOTAL_WORDS}
-    if instrument.items[0].origin in PHQ_KEYWORDS:
+    if instrument.items[0].origin in KEYWORDS:
         kinds["the question on difficulty"] = DIFFICULTY_WORDS
     for kind, words in kinds.items():
         odd = [

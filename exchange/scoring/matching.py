@@ -3,19 +3,25 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import NamedTuple
 
-from exchange.scoring.vocabulary import ARCHIVE_NAMES, DIFFICULTY_WORDS, PHQ_KEYWORDS, STEMS, plain_words
-from instruments import Catalog, Instrument, Item, Wording
-from locales.catalog import languages, translate
+from exchange.scoring.item_texts import Loaded, item_texts, none_loaded
+from exchange.scoring.vocabulary import (
+    ARCHIVE_NAMES,
+    DIFFICULTY_WORDS,
+    KEYWORDS,
+    OCCASION,
+    STEMS,
+    plain_words,
+)
+from instruments import Catalog, Instrument, Item
 
 # For each item, the columns that could hold it.
 Candidates = dict[str, list[int]]
 
-_ITEM_WORD = "(q|i|it|item|question)?"
+_ITEM_WORD = "(q|sq|i|it|item|question)?"
 _NUMBER = re.compile(r"(?<!\d)0*(\d{1,2})(?!\d)")
-_RUN_ON_NUMBER = re.compile(r"(?<=phq9)(?=\d)")  # phq91 is item 1.
+_RUN_ON_NUMBER = re.compile(r"(?<=phq9|gad7)(?=\d)")  # phq91 is item 1.
 _SUMMARY_WORD = re.compile(r"\b(tot|total|sum|score|severity|date|complete|timestamp)\b")
 _LONGEST_HEADER = 1000
 _SHORT_NAME_WORDS = 3
@@ -31,15 +37,15 @@ class _Numbered(NamedTuple):
 
 
 class HeaderMatcher:
-    def __init__(self, catalog: Catalog, instrument: Instrument) -> None:
+    def __init__(self, catalog: Catalog, instrument: Instrument, loaded: Loaded = none_loaded) -> None:
         self._instrument = instrument
         self._ids = {item.id.casefold(): item.id for item in instrument.items}
         own = "".join(plain_words(instrument.id).split())
-        self._stem = re.compile(f"({own}|{STEMS.get(instrument.id, own)}){_ITEM_WORD}")
-        wordings = wordings_of(catalog, instrument)
+        stem = STEMS.get(instrument.id, own.rstrip("0123456789") or own)
+        self._stem = re.compile(f"({own}|{stem})({OCCASION})?{_ITEM_WORD}")
         self._questions = {
-            item.id: {plain_words(wording.items[item.id].question) for wording in wordings} - {""}
-            for item in instrument.items
+            item: {plain_words(text.question) for text in texts} - {""}
+            for item, texts in item_texts(catalog, instrument, loaded).items()
         }
 
     def recognises(self, header: str) -> bool:
@@ -92,9 +98,9 @@ class HeaderMatcher:
         return _unless_empty(found)
 
     def _by_keyword(self, item: Item, texts: list[str]) -> list[int]:
-        if item.origin not in PHQ_KEYWORDS:
+        if item.origin not in KEYWORDS:
             return []
-        question, word = PHQ_KEYWORDS[item.origin]
+        question, word = KEYWORDS[item.origin]
         return [column for column, text in enumerate(texts) if re.search(question, text)] or [
             column
             for column, text in enumerate(texts)
@@ -131,21 +137,17 @@ class HeaderMatcher:
         return named or set(found) <= set(self._ids.values())
 
 
-def wordings_of(catalog: Catalog, instrument: Instrument) -> list[Wording]:
-    """The instrument's own, and the translations of a built-in one."""
-    wordings = [catalog.wording(instrument.id, code) for code in catalog.wording_languages(instrument.id)]
-    if catalog.is_built_in(instrument.id) and (english := catalog.wording(instrument.id)):
-        lookups = (partial(translate, language=code, domain="wording") for code in languages())
-        wordings = [english.translated(lookup) for lookup in lookups]
-    return [wording for wording in wordings if wording]
-
-
 def _is_generic(before: str) -> bool:
     return bool(re.fullmatch(_ITEM_WORD, plain_words(before)))
 
 
 def _holds_question(text: str, questions: set[str]) -> bool:
-    return any(question in text and len(question.split()) > _SHORT_NAME_WORDS for question in questions)
+    return any(question in text and _is_sentence(question) for question in questions)
+
+
+def _is_sentence(text: str) -> bool:
+    """Chinese has no spaces, and about a word to each sign."""
+    return len(text.split()) + len(re.findall(r"[\u4e00-\u9fff]", text)) > _SHORT_NAME_WORDS
 
 
 def _unless_empty(found: Candidates) -> list[Candidates]:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 from operator import attrgetter
 
-from exchange.scoring.answers import AnswerReader, Problem, whole_number
-from exchange.scoring.coding import suspect_coding
+from exchange.errors import ExchangeError
+from exchange.scoring.answers import AnswerReader
+from exchange.scoring.coding import suspect_coding, suspect_lettered
+from exchange.scoring.problems import Problems
 from exchange.scoring.scorer import Result, RowScorer
 from exchange.tables import Row, Table
 from instruments import Missing
@@ -16,10 +18,6 @@ ADDED_COLUMNS = ("total", "severity", "safety", "note")
 
 _BATCH_CELLS = 20_000
 _FEWEST_BATCH_ROWS = 100
-_PROBLEMS_SHOWN = 20
-# Statistics packages mark a missing answer with a negative number or a large one, such as 99.
-_LIKELY_MISSING_FROM = 7
-_CODES_SHOWN = 5
 
 
 @dataclass
@@ -27,37 +25,22 @@ class Tally:
     rows: int = 0
     scored: int = 0
     safety: Counter[str | None] = field(default_factory=Counter)
-    problem_count: int = 0
-    first_problems: list[Problem] = field(default_factory=list)
+    problems: Problems = field(default_factory=Problems)
+    is_any_read: bool = False
 
     def add(self, results: list[Result]) -> None:
         self.rows += len(results)
         self.scored += len(results) - [result.total for result in results].count(None)
         self.safety.update(map(attrgetter("safety"), results))
         for problems in filter(None, map(attrgetter("problems"), results)):
-            self.problem_count += len(problems)
-            self.first_problems += problems[: _PROBLEMS_SHOWN - len(self.first_problems)]
+            self.problems.add(problems)
+        self.is_any_read = self.is_any_read or any(map(attrgetter("is_read"), results))
 
     def messages(self) -> Iterator[str]:
         yield f"Rows with a total: {self.scored:,} of {self.rows:,}."
         urgent, review = self.safety["urgent"], self.safety["review"]
         if urgent or review:
             yield f"Rows flagged in the safety column: {urgent:,} urgent, {review:,} for review."
-
-
-def describe_problems(problems: list[Problem], count: int) -> Iterator[str]:
-    shown = problems[:_PROBLEMS_SHOWN]
-    yield from (f"{problem}." for problem in shown)
-    if count > len(shown):
-        yield f"…and {count - len(shown):,} more like these."
-
-
-def missing_code_hint(problems: list[Problem]) -> Iterator[str]:
-    numbers = {whole_number(problem.cell) for problem in problems[:_PROBLEMS_SHOWN]} - {None}
-    codes = [str(code) for code in sorted(filter(None, numbers)) if not 0 <= code < _LIKELY_MISSING_FROM]
-    if codes:
-        listed = ",".join(codes[:_CODES_SHOWN])
-        yield f"If the file writes {listed} for no answer, add --missing={listed}."
 
 
 class ScoredTable:
@@ -67,6 +50,7 @@ class ScoredTable:
         self.table = table
         self.added_headers = [_unused(name, table.headers) for name in ADDED_COLUMNS]
         self.tally = Tally()
+        self._reader = reader
         self._scorer = RowScorer(reader, missing)
         self.on_progress: Callable[[float], object] = lambda _: None
         self._rows = iter(table)
@@ -77,8 +61,12 @@ class ScoredTable:
         rows = self._first
         while rows:
             results = self._scorer.score_many(rows)
+            if self.miscoding and self.miscoding.understates:
+                results = list(map(self._scorer.a_step_higher, rows, results))
             if self.miscoding and self.miscoding.is_sure:
                 results = [self._withheld(result, self.miscoding.advice) for result in results]
+            elif late := suspect_lettered(self._reader, rows):
+                raise ExchangeError(late.advice)  # The totals so far may be wrong, so none is written.
             self.tally.add(results)
             self.on_progress(self.table.progress(rows[-1].line))
             yield rows, results
@@ -89,19 +77,24 @@ class ScoredTable:
         for usual, used in zip(ADDED_COLUMNS, self.added_headers, strict=True):
             if usual != used:
                 yield f"The file has its own column {usual!r}, so the new one is {used!r}."
-        yield from describe_problems(self.tally.first_problems, self.tally.problem_count)
+        yield from self.tally.problems.faults()
+        yield from self.tally.problems.unknown_labels()
         if not (self.miscoding and self.miscoding.is_sure):
-            yield from missing_code_hint(self.tally.first_problems)
+            yield from self.tally.problems.missing_code_hint()
         yield from self.tally.messages()
         if self.miscoding:
-            yield self.miscoding.advice
+            yield f"Warning: {self.miscoding.advice}"
+        if self.tally.is_any_read and not self.tally.scored and self._reader.instrument.has_total:
+            yield "Warning: no row has a total, as none is complete. The note column says what each lacks."
 
     def _next_rows(self) -> list[Row]:
         return list(islice(self._rows, max(_FEWEST_BATCH_ROWS, _BATCH_CELLS // len(self.table.headers))))
 
     @staticmethod
     def _withheld(result: Result, advice: str) -> Result:
-        return result._replace(total=None, severity=None, note=result.note if result.problems else advice)
+        return result._replace(
+            total=None, severity=None, note=result.note if result.problems else advice, is_read=False
+        )
 
 
 def _unused(name: str, headers: list[str]) -> str:

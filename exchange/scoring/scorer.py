@@ -1,15 +1,16 @@
 """Give each row its total, severity, safety level and note."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exchange.scoring.answers import UNREADABLE, AnswerReader, Problem, Reading
+from exchange.scoring.answers import AnswerReader, Problem, Reading
+from exchange.scoring.cells import UNREADABLE
 from exchange.tables import Row
-from instruments import Level, Missing, Score
+from instruments import Item, Level, Missing, Score
 
 _NO_POINTS = np.iinfo(np.int32).min
 _REMEMBERED_RESULTS = 50_000
@@ -21,6 +22,7 @@ class Result(NamedTuple):
     safety: Level | None
     note: str
     problems: tuple[Problem, ...] = ()
+    is_read: bool = False  # It has answers and no fault, though blanks may keep it from a total.
 
 
 class RowScorer:
@@ -28,6 +30,9 @@ class RowScorer:
         self._reader = reader
         self._instrument = reader.instrument
         self._missing = missing
+        self._safety_items: list[Item] = [
+            cells.item for cells in reader.by_column.values() if cells.item.is_safety
+        ]
         self._known: dict[bytes, Result] = {}
         self._instrument.score({}, missing)  # Refuses a rule that the instrument does not have.
 
@@ -38,8 +43,9 @@ class RowScorer:
             return self._refused(reading, score)
         if not self._instrument.has_total:
             note = self._derived_note(reading) if self._instrument.contains else _lacking(score)
-            return Result(None, score.severity, score.safety, note)
-        return Result(score.total, score.severity, score.safety, self._note(score, bool(reading.answers)))
+            return Result(None, score.severity, score.safety, note, is_read=bool(reading.answers))
+        is_read = bool(reading.answers)
+        return Result(score.total, score.severity, score.safety, self._note(score, is_read), is_read=is_read)
 
     def score_many(self, rows: Sequence[Row]) -> list[Result]:
         """The same as `score` on each row, but the engine sees only one row of each kind."""
@@ -58,6 +64,12 @@ class RowScorer:
                 result = known
             results.append(result)
         return results
+
+    def a_step_higher(self, row: Row, result: Result) -> Result:
+        """Flagged as if each safety answer were the next option, for a file that may be coded too low."""
+        answers = self._reader.read(row).answers
+        levels = (item.level(answers[item.id] + 1) for item in self._safety_items if item.id in answers)
+        return result._replace(safety=_highest([result.safety, *levels]))
 
     def _classify(self, rows: list[list[str]]) -> tuple[list[bytes], list[bool]]:
         """Rows are of one kind when they have the same sum, empty domains and safety answers."""
@@ -91,12 +103,14 @@ class RowScorer:
 
     def _refused(self, reading: Reading, score: Score) -> Result:
         reasons = [problem.reason for problem in reading.problems]
-        safety = score.safety
-        if any(
-            problem.item and self._instrument.item(problem.item).is_safety for problem in reading.problems
-        ):
-            reasons.append("check the safety item, which could not be read")
-            safety = safety or "review"
+        unread = {problem.item for problem in reading.problems}
+        # Where the whole row is at fault, any cell may have shifted.
+        doubtful = [item for item in self._safety_items if unread & {item.id, None}]
+        safety = _highest([score.safety, *(item.level(max(item.options)) for item in doubtful)])
+        if doubtful:
+            reasons.append(
+                "check the safety item, which could not be read and is flagged as the worst it may be"
+            )
         return Result(None, None, safety, "; ".join(reasons), tuple(reading.problems))
 
     def _note(self, score: Score, has_answers: bool) -> str:
@@ -116,6 +130,10 @@ class RowScorer:
             f"{id} {score.total} ({score.severity})" if score.complete else f"{id} incomplete"
             for id, score in derived.items()
         )
+
+
+def _highest(levels: Iterable[Level | None]) -> Level | None:
+    return max(levels, key=(None, "review", "urgent").index)
 
 
 def _lacking(score: Score) -> str:

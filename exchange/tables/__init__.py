@@ -2,7 +2,8 @@
 
 from exchange.tables.decoding import decode_text
 from exchange.tables.layout import Row, header_key
-from exchange.tables.reading import InMemory, Source, Table, open_table
+from exchange.tables.reading import InMemory, Source, open_table
+from exchange.tables.table import Table
 from exchange.tables.writing import (
     Cell,
     Sheet,

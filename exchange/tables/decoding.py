@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from collections.abc import Callable
 from typing import IO, NamedTuple
 
 from exchange.errors import ExchangeError
@@ -21,6 +22,8 @@ _OTHER_PAGES = (
     *("cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"),
     *("cp932", "euc_jp", "gb18030", "big5", "cp949"),
 )
+_PAGES_BY_WORDS = ("cp1254",)  # Turkish, which only its words tell from cp1252.
+_CELLS_TRIED = 500
 _ORDINARY_SIGNS = "‘’“”„«»–—…€£°ºª®™´\xa0"
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NOT_TEXT = "This is not a text file or a spreadsheet. Save it as CSV or XLSX and try again."
@@ -36,8 +39,13 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
     return data.decode(detect_encoding(io.BytesIO(data), encoding).name).lstrip("\ufeff")
 
 
-def detect_encoding(stream: IO[bytes], asked: str | None = None) -> Encoding:
-    """An encoding that reads all of the stream, so that nothing fails halfway through."""
+def detect_encoding(
+    stream: IO[bytes], asked: str | None = None, is_expected: Callable[[str], bool] | None = None
+) -> Encoding:
+    """An encoding that reads all of the stream, so that nothing fails halfway through.
+
+    Among code pages, the one that gives the most cells that `is_expected` wins.
+    """
     head = stream.read(_SAMPLE)
     marked = next((name for mark, name in _MARKS if head.startswith(mark)), None)
     stated = marked or (_known(asked) if asked else _unmarked_wide(head))
@@ -47,7 +55,9 @@ def detect_encoding(stream: IO[bytes], asked: str | None = None) -> Encoding:
     if bad_line is None:
         return Encoding(stated or "utf-8")
     if not stated:
-        for page in _likely_pages(_beyond_ascii(stream)):
+        sample = _beyond_ascii(stream)
+        pages = _likely_pages(sample.replace(b"\n", b" "))
+        for page in _by_expected_cells(pages, sample, is_expected) if pages and is_expected else pages:
             if _first_bad_line(stream, page) is None:
                 return Encoding(page, guessed=True)
     raise ExchangeError(
@@ -102,8 +112,8 @@ def _beyond_ascii(stream: IO[bytes]) -> bytes:
     while len(sample) < _SAMPLE and (chunk := stream.read(_CHUNK) + stream.readline(_CHUNK)):
         if not chunk.isascii():
             cells = (cell for cell in re.split(rb'[\r\n\t,;"]', chunk) if not cell.isascii())
-            sample += b" ".join(dict.fromkeys(cells)) + b" "
-    return sample[:_SAMPLE].rpartition(b" ")[0] or sample[:_SAMPLE]
+            sample += b"\n".join(dict.fromkeys(cells)) + b"\n"
+    return sample[:_SAMPLE].rpartition(b"\n")[0] or sample[:_SAMPLE]
 
 
 def _likely_pages(sample: bytes) -> list[str]:
@@ -118,6 +128,15 @@ def _likely_pages(sample: bytes) -> list[str]:
     from charset_normalizer import from_bytes
 
     return [match.encoding for match in from_bytes(sample, cp_isolation=list(_OTHER_PAGES))] + latin
+
+
+def _by_expected_cells(likely: list[str], sample: bytes, is_expected: Callable[[str], bool]) -> list[str]:
+    cells = sample.split(b"\n")[:_CELLS_TRIED]
+    found = {
+        page: sum(is_expected(cell.decode(page, "replace")) for cell in cells)
+        for page in (*likely, *_OTHER_PAGES, *_PAGES_BY_WORDS)
+    }
+    return sorted((page for page in found if found[page] or page in likely), key=lambda page: -found[page])
 
 
 def _is_mostly_utf8(sample: bytes) -> bool:

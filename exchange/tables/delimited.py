@@ -2,12 +2,11 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
-from typing import IO
+from typing import IO, NamedTuple
 
 from exchange.errors import ExchangeError
 from exchange.tables.layout import HEADER_SEARCH_ROWS, Recogniser, Row, find_header
@@ -22,6 +21,16 @@ _ROW_LIKE_SEPARATORS = 4
 csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
 
 
+class _Fit(NamedTuple):
+    """How well a separator suits the sample, weightiest first. A header alone can mislead."""
+
+    has_names_over_data: bool = False
+    is_regular: bool = False
+    names: int = 0
+    regular_rows: int = 0
+    width: int = 0
+
+
 def read_delimited(text: IO[str], recognise: Recogniser) -> Iterator[Row]:
     """Every row that is not empty, titles and header included."""
     declared = _DECLARATION.fullmatch(text.readline(100))
@@ -30,19 +39,22 @@ def read_delimited(text: IO[str], recognise: Recogniser) -> Iterator[Row]:
     return _rows(text, max(_SEPARATORS + " ", key=partial(_fit, text, recognise)))
 
 
-def _fit(text: IO[str], recognise: Recogniser, separator: str) -> tuple[int, int, int]:
+def _fit(text: IO[str], recognise: Recogniser, separator: str) -> _Fit:
     rows: list[Row] = []
     with suppress(ExchangeError):  # Raised again when the rows are really read.
         rows.extend(islice(_rows(text, separator), HEADER_SEARCH_ROWS))
     if not rows:
-        return 0, 0, 0
-    header = find_header(rows, recognise)
-    width = len(rows[header.position].cells)
-    widths = Counter(len(row.cells) for row in rows[header.position :])
+        return _Fit()
+    position, names = find_header(rows, recognise)
+    width, body = len(rows[position].cells), [row.cells for row in rows[position + 1 :]]
     if separator == " ":  # Spaces also stand inside cells, so they must prove themselves.
-        proven = header.recognised > max(1, width / 2) and len(widths) == 1
-        return (header.recognised if proven else -1), 0, 0
-    return (header.recognised, widths[width], width) if width > 1 else (0, 0, 1)
+        proven = names > max(1, width / 2) and all(len(cells) == width for cells in body)
+        return _Fit(True, True, names) if proven else _Fit(names=-1)
+    if width == 1:
+        return _Fit(width=1)
+    split = sum(len(cells) > 1 for cells in body)
+    regular = sum(len(cells) >= width and not "".join(cells[width:]).strip() for cells in body)
+    return _Fit(names > 0 and split >= len(body) / 2, regular >= len(body) / 2, names, regular, width)
 
 
 def _rows(text: IO[str], separator: str) -> Iterator[Row]:

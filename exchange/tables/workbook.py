@@ -4,18 +4,24 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from datetime import datetime, time
 from itertools import islice
 from typing import IO, NamedTuple
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
 from exchange.errors import ExchangeError
-from exchange.tables.layout import HEADER_SEARCH_ROWS, Recogniser, Row, find_header, header_key
+from exchange.tables.layout import (
+    HEADER_SEARCH_ROWS,
+    MAX_CELLS,
+    Recogniser,
+    Row,
+    cell_text,
+    find_header,
+    header_key,
+)
 
 # A sheet is held in memory, as the whole rectangle from its first cell to its last.
 MAX_UNPACKED_BYTES = 1_000_000_000
-MAX_CELLS = 30_000_000
 
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d+)"')
@@ -71,19 +77,9 @@ def _rows(sheet: CalamineSheet) -> Iterator[Row]:
     if sheet.start is None:
         return
     for number, values in enumerate(sheet.iter_rows(), 1):
-        cells = [_text(value) for value in values]
+        cells = [cell_text(value) for value in values]
         if "".join(cells).strip():
             yield Row(number, cells)
-
-
-def _text(value: object) -> str:
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else f"{value:.15g}"
-    if isinstance(value, datetime) and value.time() == time():
-        return value.date().isoformat()
-    return str(value)
 
 
 def _check_size(stream: IO[bytes]) -> None:

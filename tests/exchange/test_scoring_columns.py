@@ -4,14 +4,18 @@ from functools import partial
 import pytest
 
 from exchange.errors import ExchangeError
-from exchange.scoring import AnswerReader, find_items, item_recogniser, split_names
-from exchange.tables import Row, open_table
+from exchange.scoring import AnswerReader, Hints, find_items, item_recogniser, split_names
+from exchange.tables import Row, Table, open_table
 from instruments import builtin_catalog
 from locales.catalog import languages, translate
 
 CATALOG = builtin_catalog()
 PHQ = CATALOG.get("phq-9")
 SYMPTOMS = ["interest", "mood", "sleep", "energy", "appetite", "guilt", "concentration", "motor", "suicide"]
+
+
+def reader_of(form, headers, columns, **hints):
+    return AnswerReader(CATALOG, form, Table(1, headers, [], float), columns, Hints(**hints))
 
 
 def named(pattern, last=9, first=1):
@@ -122,7 +126,7 @@ def test_questions_and_answers_are_read_in_every_shipped_language(taken, instrum
     for wording in filter(None, translations):
         questions = [item.question for item in wording.items.values()]
         assert taken(questions[::-1], instrument) == questions
-        reader = AnswerReader(CATALOG, form, questions, {id: n for n, id in enumerate(wording.items)})
+        reader = reader_of(form, questions, {id: n for n, id in enumerate(wording.items)})
         for cells in reader.by_column.values():
             options = wording.items[cells.item.id].options
             assert [cells.item.options[cells[text]] for text in options.values()] == list(options)
@@ -137,14 +141,11 @@ def test_questions_and_answers_are_read_in_every_shipped_language(taken, instrum
     ],
 )
 def test_a_forms_usual_marks_are_read(instrument, item, cell, answers):
-    assert (
-        AnswerReader(CATALOG, CATALOG.get(instrument), ["x"], {item: 0}).read(Row(2, [cell])).answers
-        == answers
-    )
+    assert reader_of(CATALOG.get(instrument), ["x"], {item: 0}).read(Row(2, [cell])).answers == answers
 
 
 def read(cell, **options):
-    return AnswerReader(CATALOG, PHQ, ["phq1"], {"1": 0}, **options).read(Row(2, [cell]))
+    return reader_of(PHQ, ["phq1"], {"1": 0}, **options).read(Row(2, [cell]))
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.scoring import AnswerReader
+from exchange.scoring import AnswerReader, Hints
 from exchange.scoring.output import save_scores
 from exchange.scoring.scored_table import ScoredTable
 from exchange.scoring.scorer import RowScorer
-from exchange.tables import Row, open_table
+from exchange.tables import Row, Table, open_table
 from instruments import builtin_catalog
 
 CATALOG = builtin_catalog()
@@ -19,7 +19,13 @@ CATALOG = builtin_catalog()
 
 def reader_for(instrument, extra=()):
     ids = [item.id for item in instrument.items]
-    return AnswerReader(CATALOG, instrument, [*ids, *extra], {id: column for column, id in enumerate(ids)})
+    return AnswerReader(
+        CATALOG,
+        instrument,
+        Table(1, [*ids, *extra], [], float),
+        {id: column for column, id in enumerate(ids)},
+        Hints(),
+    )
 
 
 @pytest.mark.parametrize("instrument", list(CATALOG), ids=lambda instrument: instrument.id)

@@ -8,12 +8,18 @@ import typer
 from cli.terminal.arguments import Yes, confirm, would_ask
 from cli.terminal.output import CommandError, JsonFlag, print_json, print_table, warn
 from cli.terminal.table_options import (
+    AnswerColumnOption,
     CodedFromOption,
     DateOrderOption,
     EncodingOption,
+    FormColumnsOption,
+    ItemColumnOption,
     ItemsOption,
+    LabelsOption,
+    LetteredOption,
     MissingOption,
     SheetOption,
+    table_hints,
 )
 
 
@@ -26,7 +32,7 @@ def import_results(
         list[str],
         typer.Argument(
             metavar="[INSTRUMENT] FILE",
-            help="A CSV, TSV or XLSX file. One with an instrument column, such as an export, needs no INSTRUMENT.",
+            help="A table. One with an instrument column, such as an export, needs no INSTRUMENT.",
         ),
     ],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check the file and change nothing.")] = False,
@@ -39,6 +45,11 @@ def import_results(
     items: ItemsOption = None,
     missing: MissingOption = None,
     coded_from: CodedFromOption = None,
+    labels: LabelsOption = None,
+    lettered: LetteredOption = None,
+    item_column: ItemColumnOption = None,
+    answer_column: AnswerColumnOption = None,
+    form_columns: FormColumnsOption = None,
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
     yes: Yes = False,
@@ -47,14 +58,27 @@ def import_results(
     """Add past results, as items or totals, to patients' records. All or none; nobody is alerted."""
     from cli import wiring
     from exchange.records import importing
-    from exchange.records.plain_rows import Hints
-    from exchange.scoring import split_names
 
     if len(arguments) > 2:
         raise CommandError("Import one file at a time: moodline import [INSTRUMENT] FILE")
     instrument = arguments[0] if arguments[1:] else None
-    names, codes = split_names(items), split_names(",".join(missing or []))
-    hints = Hints(instrument, patient, date, total, names, codes, coded_from, date_order, encoding, sheet)
+    hints = table_hints(
+        items,
+        missing,
+        labels,
+        coded_from=coded_from,
+        lettered=lettered,
+        item_column=item_column,
+        answer_column=answer_column,
+        form_columns=form_columns,
+        encoding=encoding,
+        sheet=sheet,
+        instrument=instrument,
+        patient=patient,
+        date=date,
+        total=total,
+        date_order=date_order,
+    )
     with wiring.open_clinic() as clinic:
         with clinic.read() as tx:
             history = importing.read_history(tx, Path(arguments[-1]), hints)

@@ -1,6 +1,7 @@
 """`moodline psychometrics`: how an instrument works in a file's sample, or in the clinic's."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
@@ -9,17 +10,24 @@ import typer
 
 from cli.terminal.output import CommandError, JsonFlag, print_json, print_table, warn
 from cli.terminal.table_options import (
+    AnswerColumnOption,
     CodedFromOption,
     EncodingOption,
+    FormColumnsOption,
+    ItemColumnOption,
     ItemsOption,
+    LabelsOption,
+    LetteredOption,
     MissingOption,
     SheetOption,
+    table_hints,
 )
 
 if TYPE_CHECKING:
     from exchange.psychometrics.analysis import Analysis
     from exchange.psychometrics.from_table import Design
     from exchange.psychometrics.records import Record
+    from exchange.scoring import Hints
     from instruments import Instrument
 
 _EXTRA = ("scipy", "mirt")
@@ -30,17 +38,6 @@ class _Data(NamedTuple):
     instruments: list["Instrument"]
     records: list["Record"]
     notes: list[str]
-
-
-class _Reading(NamedTuple):
-    """How to read a file. Each field is named after its option."""
-
-    items: str | None
-    with_items: str | None
-    missing: list[str] | None
-    coded_from: int | None
-    encoding: str | None
-    sheet: str | None
 
 
 def register(app: typer.Typer) -> None:
@@ -84,6 +81,11 @@ def psychometrics(
     ] = None,
     missing: MissingOption = None,
     coded_from: CodedFromOption = None,
+    labels: LabelsOption = None,
+    lettered: LetteredOption = None,
+    item_column: ItemColumnOption = None,
+    answer_column: AnswerColumnOption = None,
+    form_columns: FormColumnsOption = None,
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
@@ -97,12 +99,29 @@ def psychometrics(
     from exchange.tables import atomic_path
 
     names = [instrument, second] if second else [instrument]
-    reading = _Reading(items, with_items, missing, coded_from, encoding, sheet)
-    _check_needs(reading._asdict() | {"person": person, "time": time, "times": times}, file, second)
+    hints = table_hints(
+        items,
+        missing,
+        labels,
+        coded_from=coded_from,
+        lettered=lettered,
+        item_column=item_column,
+        answer_column=answer_column,
+        form_columns=form_columns,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    _check_needs(
+        asdict(hints) | {"with_items": with_items, "person": person, "time": time, "times": times},
+        file,
+        second,
+    )
     if file and output and output.is_file() and file.exists() and output.samefile(file):
         raise CommandError("--output names the input file, which is never overwritten. Choose another name.")
     if file:
-        data = _from_file(file, names, reading, Design(person, time, by, split_names(times)))
+        data = _from_file(
+            file, names, hints, split_names(with_items), Design(person, time, by, split_names(times))
+        )
     else:
         data = _from_clinic(names, by)
     for note in data.notes:
@@ -146,27 +165,25 @@ def _check_instruments(forms: list["Instrument"]) -> None:
             raise CommandError(f"{form.id} has no total of its own. {remedy}")
 
 
-def _from_file(file: Path, names: list[str], reading: _Reading, design: "Design") -> _Data:
+def _from_file(
+    file: Path, names: list[str], hints: "Hints", with_items: list[str], design: "Design"
+) -> _Data:
     from cli.commands.catalog.finding import find_instrument
+    from cli.commands.files.loaded_wording import clinics_texts
     from exchange.psychometrics.from_table import read_records
-    from exchange.scoring import AnswerReader, find_items, item_recogniser, split_names
-    from exchange.tables import open_table
+    from exchange.scoring import AnswerReader, by_form, item_recogniser, open_answers
 
     found = [find_instrument(name) for name in names]
     forms = [form for _, form in found]
     _check_instruments(forms)
-    named = {"--items": split_names(reading.items), "--with-items": split_names(reading.with_items)}
-    codes = split_names(",".join(reading.missing or []))
-    recognise = item_recogniser(*found[0], named["--items"])
-    with open_table(file, recognise=recognise, encoding=reading.encoding, sheet=reading.sheet) as table:
-        readers = []
-        for (catalog, form), option in zip(found, named, strict=False):
-            columns = find_items(catalog, form, table, named[option], option)
-            readers.append(
-                AnswerReader(
-                    catalog, form, table.headers, columns, missing=codes, coded_from=reading.coded_from
-                )
-            )
+    named = {"--items": hints.items, "--with-items": with_items}
+    recognise, loaded = item_recogniser(*found[0], hints.items), cache(clinics_texts)
+    with open_answers(file, hints, recognise) as saved:
+        table = by_form(saved, replace(hints, patient=design.person, date=design.time), recognise)
+        readers = [
+            AnswerReader.of(catalog, form, table, replace(hints, items=named[option]), loaded, option)
+            for (catalog, form), option in zip(found, named, strict=False)
+        ]
         records, left_out = read_records(table, readers, design)
     notes = [*table.notes, *(note for reader in readers for note in reader.notes()), *left_out]
     if not design.person:

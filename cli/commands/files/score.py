@@ -4,6 +4,7 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,11 +12,17 @@ import typer
 
 from cli.terminal.output import CommandError, JsonFlag, print_json, warn
 from cli.terminal.table_options import (
+    AnswerColumnOption,
     CodedFromOption,
     EncodingOption,
+    FormColumnsOption,
+    ItemColumnOption,
     ItemsOption,
+    LabelsOption,
+    LetteredOption,
     MissingOption,
     SheetOption,
+    table_hints,
 )
 
 if TYPE_CHECKING:
@@ -29,10 +36,15 @@ def register(app: typer.Typer) -> None:
 
 def score(
     instrument: Annotated[str, typer.Argument(help="An id such as phq-9, or a definition file.")],
-    file: Annotated[Path, typer.Argument(help="A CSV, TSV or XLSX file, or - for standard input.")],
+    file: Annotated[Path, typer.Argument(help="A CSV, Excel, SPSS or Stata file, or - for standard input.")],
     items: ItemsOption = None,
     missing: MissingOption = None,
     coded_from: CodedFromOption = None,
+    labels: LabelsOption = None,
+    lettered: LetteredOption = None,
+    item_column: ItemColumnOption = None,
+    answer_column: AnswerColumnOption = None,
+    form_columns: FormColumnsOption = None,
     empty_as_zero: Annotated[
         bool, typer.Option("--empty-as-zero", help="Count an empty domain as 0, and say so in the note.")
     ] = False,
@@ -48,9 +60,9 @@ def score(
 ) -> None:
     """Add total, severity, safety and note to each row of a file."""
     from cli.commands.catalog.finding import find_instrument
-    from exchange.scoring import AnswerReader, find_items, item_recogniser, split_names
+    from cli.commands.files.loaded_wording import clinics_texts
+    from exchange.scoring import AnswerReader, by_form, item_recogniser, open_answers
     from exchange.scoring.scored_table import ScoredTable
-    from exchange.tables import open_table
 
     rule = _missing_rule(empty_as_zero, prorate)
     if output and output.is_file() and file.exists() and output.samefile(file):
@@ -58,19 +70,33 @@ def score(
     catalog, form = find_instrument(instrument)
     if prorate and not form.prorate_up_to:
         raise CommandError(f"The {form.name} has no rule for prorating. Leave out --prorate.")
-    names, codes = split_names(items), split_names(",".join(missing or []))
-    recognise = item_recogniser(catalog, form, names)
-    with open_table(file, recognise=recognise, encoding=encoding, sheet=sheet) as table:
+    hints = table_hints(
+        items,
+        missing,
+        labels,
+        coded_from=coded_from,
+        lettered=lettered,
+        item_column=item_column,
+        answer_column=answer_column,
+        form_columns=form_columns,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    recognise = item_recogniser(catalog, form, hints.items)
+    with open_answers(file, hints, recognise) as saved:
+        table = by_form(saved, hints, recognise)
         for note in table.notes:
             warn(note)
-        columns = find_items(catalog, form, table, names)
-        reader = AnswerReader(catalog, form, table.headers, columns, missing=codes, coded_from=coded_from)
+        reader = AnswerReader.of(catalog, form, table, hints, cache(clinics_texts))
         for note in reader.notes():
             warn(note)
         scored = ScoredTable(table, reader, rule)
         _write(scored, output, as_json)
     for message in scored.messages():
         warn(message)
+    if not scored.tally.is_any_read:  # The rows are still written, so that their safety flags are seen.
+        remedy = "The note column says why." if scored.tally.rows else "It has no rows under its header."
+        raise CommandError(f"No row of the file could be scored. {remedy}")
 
 
 def _missing_rule(empty_as_zero: bool, prorate: bool) -> "Missing":

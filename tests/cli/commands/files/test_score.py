@@ -14,9 +14,9 @@ from tests.support.shared import shared_file
 HEADER = "id," + ",".join(f"phq{number}" for number in range(1, 10))
 
 
-def score(*arguments):
-    result = CliRunner().invoke(build_app(), ["score", *map(str, arguments)], catch_exceptions=False)
-    assert result.exit_code == 0, result.output
+def score(*arguments, code=0):
+    result = CliRunner().invoke(build_app(), ["score", *map(str, arguments)], catch_exceptions=bool(code))
+    assert result.exit_code == code, result.output
     result.rows = list(csv.DictReader(io.StringIO(result.stdout)))
     return result
 
@@ -64,19 +64,19 @@ def test_a_bad_value_costs_only_its_own_row(phq_file):
         "phq-9", phq_file("a,0,0,0,0,0,0,0,0,0", "", "b,0,99,0,0,0,0,0,0,3", "c,0,0,0,0,0,0,0,0,x")
     )
     assert column(result, "total") == ["0", "", ""]
-    assert column(result, "safety") == ["", "urgent", "review"]
+    assert column(result, "safety") == ["", "urgent", "urgent"]
     assert "Row 4, column phq2: '99' is out of range" in result.stderr
     assert "--missing=99" in result.stderr
 
 
 def test_a_row_with_a_cell_too_many_is_kept_whole_and_not_scored(phq_file):
-    [row] = score("phq-9", phq_file("a,0,0,0,0,0,0,0,0,0,3")).rows
-    assert (row["total"], row[None]) == ("", ["3"])
+    [row] = score("phq-9", phq_file("a,0,0,0,0,0,0,0,0,0,3"), code=1).rows
+    assert (row["total"], row["safety"], row[None]) == ("", "urgent", ["3"])
 
 
 def test_a_file_coded_from_one_gets_no_totals_until_it_is_read_so(phq_file):
     path = phq_file("a,1,1,1,1,1,1,1,1,1", "b,4,4,4,3,2,1,1,1,1")
-    plain = score("phq-9", path)
+    plain = score("phq-9", path, code=1)
     assert column(plain, "total") == ["", ""]
     assert "--coded-from 1" in plain.stderr
     assert column(score("phq-9", path, "--coded-from", 1), "total") == ["0", "12"]
@@ -145,7 +145,9 @@ def test_a_list_that_contradicts_the_headers_is_obeyed_with_a_warning(phq_file):
 
 
 def test_a_total_in_place_of_the_last_item_gives_no_totals(phq_file):
-    result = score("phq-9", phq_file("a,1,1,1,1,1,1,1,1,8", "b,0,0,1,0,0,0,0,0,1", "c,2,2,2,2,2,2,2,2,17"))
+    result = score(
+        "phq-9", phq_file("a,1,1,1,1,1,1,1,1,8", "b,0,0,1,0,0,0,0,0,1", "c,2,2,2,2,2,2,2,2,17"), code=1
+    )
     assert column(result, "total") == ["", "", ""]
     assert "'phq9' holds totals" in result.stderr and "--missing" not in result.stderr
 
@@ -153,7 +155,7 @@ def test_a_total_in_place_of_the_last_item_gives_no_totals(phq_file):
 @pytest.mark.parametrize("cell", ["{}", "{} - ein Wort"])
 def test_one_stray_zero_or_labels_do_not_hide_coding_from_one(phq_file, cell):
     rows = [",".join(["a", *map(cell.format, digits)]) for digits in ("111111111", "444422221", "011111111")]
-    result = score("phq-9", phq_file(*rows))
+    result = score("phq-9", phq_file(*rows), code=1)
     assert column(result, "total") == ["", "", ""] and "--coded-from 1" in result.stderr
 
 

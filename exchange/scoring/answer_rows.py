@@ -1,0 +1,219 @@
+"""Gather a table with a row for each answer into one with a row for each form."""
+
+import re
+import sys
+from collections.abc import Callable, Sequence
+from itertools import islice
+
+from exchange.errors import ExchangeError
+from exchange.scoring.columns import require_column, split_names
+from exchange.scoring.hints import Hints
+from exchange.scoring.vocabulary import (
+    DATE_NAMES,
+    DATE_NAMES_TOO,
+    INSTRUMENT_NAMES,
+    PATIENT_NAMES,
+    PATIENT_NAMES_TOO,
+)
+from exchange.tables import Row, Table, header_key
+from exchange.tables.layout import MAX_CELLS
+
+MAX_ROWS = 2_000_000
+
+ITEM_NAMES = (
+    *("item", "item id", "item code", "item number", "item no", "question id", "question code"),
+    *("question number", "link id", "field name", "variable", "item name", "question", "question text"),
+)
+ANSWER_NAMES = (
+    "answer",
+    "value",
+    "response",
+    "answer value",
+    "response value",
+    "item score",
+    "score",
+    "result",
+)
+_PERSON_NAMES = (*PATIENT_NAMES, *PATIENT_NAMES_TOO, "record", "person", "respondent", "respondent id")
+# Any of these may instead be the answer's own number or time.
+_FORM_NAMES = (
+    *(
+        "id",
+        "response id",
+        "assessment",
+        "assessment id",
+        "form id",
+        "session",
+        "visit",
+        "wave",
+        "week",
+        "time",
+    ),
+    *("timepoint", "event", "redcap event name", "redcap repeat instance"),
+    *(*DATE_NAMES, *DATE_NAMES_TOO, *INSTRUMENT_NAMES),
+)
+_BARE_ITEM = re.compile(r"(q|item|question)?[ _]?\d{1,2}[ab]?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"[T ]\s*\d\d?:\d\d.*")
+_FEWEST_NAMES = 3
+_LEAST_SHARE = 0.25  # Of a column that names items. A column of remarks may name a few by chance.
+
+_Part = Callable[[Row], str]
+
+
+def gather_answers(table: Table, hints: Hints, recognise: Callable[[str], bool]) -> Table:
+    """Any other table is returned as it is."""
+    item = _item_column(table, hints, recognise)
+    if item is None:
+        return table
+    answer = _answer_column(table, hints, item)
+    rows = _all_rows(table)
+    instrument = table.column(*INSTRUMENT_NAMES)
+    names = [_item_name(table.label(row, item), table.label(row, instrument)) for row in rows]
+    others = [column for column in range(len(table.headers)) if column not in (item, answer)]
+    if named := split_names(hints.form_columns):
+        parts = {
+            column: _cell(column) for column in (require_column(table, n, "--form-columns") for n in named)
+        }
+    else:
+        parts = _form_parts(table, hints, rows, names, others)
+    forms = _forms(rows, list(parts.values()))
+    kept = [
+        c for c in others if c in parts or all(len({rows[n].get(c) for n in form}) == 1 for form in forms)
+    ]
+    items = list(dict.fromkeys(filter(None, names)))
+    if len(forms) * len(items) > MAX_CELLS:
+        raise ExchangeError(
+            f"{table.headers[item]!r} holds too many names. Name the items' column with --item-column."
+        )
+
+    def gathered(form: list[int]) -> Row:
+        given: dict[str, dict[str, None]] = {}
+        for place in form:
+            if cell := rows[place].get(answer):
+                given.setdefault(names[place], {})[cell] = None
+        # Two answers to one item stand together, and so are read as neither.
+        answers = (" / ".join(given.get(name, ())) for name in items)
+        return Row(rows[form[0]].line, [*(rows[form[0]].cells[column] for column in kept), *answers])
+
+    by = ", ".join(repr(table.headers[column]) for column in parts) or "no column"
+    note = (
+        f"Each row holds one answer: items are under {table.headers[item]!r}, and answers under "
+        f"{table.headers[answer]!r}. Forms are told apart by {by}; --form-columns names others."
+    )
+    sources = [*kept, *[answer] * len(items)]
+    return Table(
+        0,
+        [*(table.headers[column] for column in kept), *items],
+        map(gathered, forms),
+        lambda line: line / rows[-1].line,
+        [*table.notes, note],
+        table.is_workbook,
+        [table.descriptions[column] for column in kept],
+        {place: table.value_labels[old] for place, old in enumerate(sources) if old in table.value_labels},
+    )
+
+
+def _item_column(table: Table, hints: Hints, recognise: Callable[[str], bool]) -> int | None:
+    if hints.item_column:
+        return require_column(table, hints.item_column, "--item-column")
+    is_asked = hints.answer_column or hints.form_columns
+    if not is_asked and sum(map(recognise, table.headers)) >= _FEWEST_NAMES:
+        return None
+    keys = [header_key(header) for header in table.headers]
+    has_answers = is_asked or any(header_key(name) in keys for name in ANSWER_NAMES)
+    for column in (keys.index(key) for key in map(header_key, ITEM_NAMES) if key in keys and has_answers):
+        cells = [table.label(row, column) for row in table.first_rows]
+        if is_asked or any(recognise(cell) or _BARE_ITEM.fullmatch(cell) for cell in cells):
+            return column
+    for column in range(len(keys)):
+        cells = [table.label(row, column) for row in table.first_rows]
+        known = list(filter(recognise, cells))
+        if len(set(known)) >= _FEWEST_NAMES and len(known) > len(cells) * _LEAST_SHARE and not hints.total:
+            return column
+    if is_asked:
+        raise ExchangeError(
+            "Cannot tell which column names each row's item. Name it with --item-column COLUMN."
+        )
+    return None
+
+
+def _answer_column(table: Table, hints: Hints, item: int) -> int:
+    named = hints.answer_column
+    column = require_column(table, named, "--answer-column") if named else table.column(*ANSWER_NAMES)
+    if column is None or column == item:
+        raise ExchangeError(
+            f"Each row seems to hold one answer, to the item under {table.headers[item]!r}. "
+            "Name the column of answers with --answer-column COLUMN."
+        )
+    return column
+
+
+def _all_rows(table: Table) -> list[Row]:
+    rows = [Row(line, list(map(sys.intern, cells))) for line, cells in islice(table, MAX_ROWS + 1)]
+    if len(rows) > MAX_ROWS:
+        raise ExchangeError(f"The file has over {MAX_ROWS:,} answers. Split it into smaller files.")
+    for row in rows:
+        if len(row.cells) > len(table.headers):
+            raise ExchangeError(
+                f"Row {row.line} has more cells than there are headers, so its answer may have shifted. "
+                "Put quotes around any value that holds a comma."
+            )
+    return rows
+
+
+def _item_name(item: str, instrument: str) -> str:
+    return f"{instrument} {item}" if instrument and _BARE_ITEM.fullmatch(item) else item
+
+
+def _form_parts(
+    table: Table, hints: Hints, rows: list[Row], names: list[str], others: list[int]
+) -> dict[int, _Part]:
+    """The columns that usually name a form, and any other that parts an item's repeats into whole forms."""
+    people = {header_key(name) for name in (*_PERSON_NAMES, hints.patient) if name}
+    usual = {header_key(name) for name in (*_FORM_NAMES, hints.date) if name}
+    parts: dict[int, _Part] = {}
+    for column in others:
+        if header_key(table.headers[column]) in people:
+            parts[column] = _cell(column)
+        elif header_key(table.headers[column]) in usual:
+            for part in (_cell(column), _day(column)):
+                if len(set(map(part, rows))) <= len(rows) / 2:
+                    parts[column] = part
+                    break
+    while True:
+        forms = _forms(rows, list(parts.values()))
+        if not any(_repeats(form, names) for form in forms):
+            return parts
+        fits = {c: _fit(_forms(rows, [*parts.values(), _cell(c)]), names) for c in others if c not in parts}
+        best = max(fits, key=fits.__getitem__, default=None)
+        if best is None or fits[best] <= _fit(forms, names):
+            return parts
+        parts[best] = _cell(best)
+
+
+def _cell(column: int) -> _Part:
+    return lambda row: row.get(column)
+
+
+def _day(column: int) -> _Part:
+    return lambda row: _TIME_OF_DAY.sub("", row.get(column))
+
+
+def _forms(rows: list[Row], parts: Sequence[_Part]) -> list[list[int]]:
+    """The positions of each form's rows."""
+    forms: dict[tuple[str, ...], list[int]] = {}
+    for place, row in enumerate(rows):
+        forms.setdefault(tuple(part(row) for part in parts), []).append(place)
+    return list(forms.values())
+
+
+def _repeats(form: list[int], names: list[str]) -> int:
+    return len(form) - len({names[place] for place in form})
+
+
+def _fit(forms: list[list[int]], names: list[str]) -> int:
+    """Higher with fewer repeated items, and lower with more gaps, as when a column cuts forms to pieces."""
+    width = len(set(names))
+    repeats = sum(_repeats(form, names) for form in forms)
+    gaps = width * len(forms) - (len(names) - repeats)
+    return -repeats - gaps
