@@ -2,18 +2,16 @@
 
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import cache
 from itertools import islice
 
 from exchange.errors import ExchangeError
 from exchange.scoring.columns import require_column, split_names
+from exchange.scoring.form_grouping import form_parts, group_rows, whole_cell
 from exchange.scoring.hints import Hints
 from exchange.scoring.vocabulary import (
-    DATE_NAMES,
-    DATE_NAMES_TOO,
     INSTRUMENT_NAMES,
-    PATIENT_NAMES,
-    PATIENT_NAMES_TOO,
 )
 from exchange.tables import Row, Table, header_key
 from exchange.tables.layout import MAX_CELLS
@@ -34,30 +32,9 @@ ANSWER_NAMES = (
     "score",
     "result",
 )
-_PERSON_NAMES = (*PATIENT_NAMES, *PATIENT_NAMES_TOO, "record", "person", "respondent", "respondent id")
-# Any of these may instead be the answer's own number or time.
-_FORM_NAMES = (
-    *(
-        "id",
-        "response id",
-        "assessment",
-        "assessment id",
-        "form id",
-        "session",
-        "visit",
-        "wave",
-        "week",
-        "time",
-    ),
-    *("timepoint", "event", "redcap event name", "redcap repeat instance"),
-    *(*DATE_NAMES, *DATE_NAMES_TOO, *INSTRUMENT_NAMES),
-)
 _BARE_ITEM = re.compile(r"(q|item|question)?[ _]?\d{1,2}[ab]?", re.IGNORECASE)
-_TIME_OF_DAY = re.compile(r"[T ]\s*\d\d?:\d\d.*")
 _FEWEST_NAMES = 3
 _LEAST_SHARE = 0.25  # Of a column that names items. A column of remarks may name a few by chance.
-
-_Part = Callable[[Row], str]
 
 
 def gather_answers(table: Table, hints: Hints, recognise: Callable[[str], bool]) -> Table:
@@ -67,16 +44,16 @@ def gather_answers(table: Table, hints: Hints, recognise: Callable[[str], bool])
         return table
     answer = _answer_column(table, hints, item)
     rows = _all_rows(table)
-    instrument = table.column(*INSTRUMENT_NAMES)
-    names = [_item_name(table.label(row, item), table.label(row, instrument)) for row in rows]
+    names = _item_names(table, rows, item, answer)
     others = [column for column in range(len(table.headers)) if column not in (item, answer)]
     if named := split_names(hints.form_columns):
         parts = {
-            column: _cell(column) for column in (require_column(table, n, "--form-columns") for n in named)
+            column: whole_cell(column)
+            for column in (require_column(table, n, "--form-columns") for n in named)
         }
     else:
-        parts = _form_parts(table, hints, rows, names, others)
-    forms = _forms(rows, list(parts.values()))
+        parts = form_parts(table, hints, rows, names, others)
+    forms = group_rows(rows, list(parts.values()))
     kept = [
         c for c in others if c in parts or all(len({rows[n].get(c) for n in form}) == 1 for form in forms)
     ]
@@ -161,59 +138,14 @@ def _all_rows(table: Table) -> list[Row]:
     return rows
 
 
-def _item_name(item: str, instrument: str) -> str:
-    return f"{instrument} {item}" if instrument and _BARE_ITEM.fullmatch(item) else item
-
-
-def _form_parts(
-    table: Table, hints: Hints, rows: list[Row], names: list[str], others: list[int]
-) -> dict[int, _Part]:
-    """The columns that usually name a form, and any other that parts an item's repeats into whole forms."""
-    people = {header_key(name) for name in (*_PERSON_NAMES, hints.patient) if name}
-    usual = {header_key(name) for name in (*_FORM_NAMES, hints.date) if name}
-    parts: dict[int, _Part] = {}
-    for column in others:
-        if header_key(table.headers[column]) in people:
-            parts[column] = _cell(column)
-        elif header_key(table.headers[column]) in usual:
-            for part in (_cell(column), _day(column)):
-                if len(set(map(part, rows))) <= len(rows) / 2:
-                    parts[column] = part
-                    break
-    while True:
-        forms = _forms(rows, list(parts.values()))
-        if not any(_repeats(form, names) for form in forms):
-            return parts
-        fits = {c: _fit(_forms(rows, [*parts.values(), _cell(c)]), names) for c in others if c not in parts}
-        best = max(fits, key=fits.__getitem__, default=None)
-        if best is None or fits[best] <= _fit(forms, names):
-            return parts
-        parts[best] = _cell(best)
-
-
-def _cell(column: int) -> _Part:
-    return lambda row: row.get(column)
-
-
-def _day(column: int) -> _Part:
-    return lambda row: _TIME_OF_DAY.sub("", row.get(column))
-
-
-def _forms(rows: list[Row], parts: Sequence[_Part]) -> list[list[int]]:
-    """The positions of each form's rows."""
-    forms: dict[tuple[str, ...], list[int]] = {}
-    for place, row in enumerate(rows):
-        forms.setdefault(tuple(part(row) for part in parts), []).append(place)
-    return list(forms.values())
-
-
-def _repeats(form: list[int], names: list[str]) -> int:
-    return len(form) - len({names[place] for place in form})
-
-
-def _fit(forms: list[list[int]], names: list[str]) -> int:
-    """Higher with fewer repeated items, and lower with more gaps, as when a column cuts forms to pieces."""
-    width = len(set(names))
-    repeats = sum(_repeats(form, names) for form in forms)
-    gaps = width * len(forms) - (len(names) - repeats)
-    return -repeats - gaps
+def _item_names(table: Table, rows: list[Row], item: int, answer: int) -> list[str]:
+    """Each row's, in the spelling that the file first gave it."""
+    instrument, key = table.column(*INSTRUMENT_NAMES), cache(header_key)
+    names, spellings = [], dict[str, str]()
+    for row in rows:
+        name, form = table.label(row, item), table.label(row, instrument)
+        if row.get(answer) and not name:
+            raise ExchangeError(f"Row {row.line} has an answer but names no item. Mend it or remove it.")
+        name = f"{form} {name}" if form and _BARE_ITEM.fullmatch(name) else name
+        names.append(spellings.setdefault(key(name), name))
+    return names

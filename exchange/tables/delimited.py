@@ -15,7 +15,7 @@ MAX_LINE_LENGTH = 1_000_000
 
 _SEPARATORS = "\t;,|"
 _DECLARATION = re.compile(r'\ufeff*"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
-_BLANK = ' \t\r\n\xa0\x1a"'
+_BLANK = ' \t\r\n\xa0\x1a"`'  # Backticks fence a table that was pasted from a chat.
 _ROW_LIKE_SEPARATORS = 4
 
 csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
