@@ -48,6 +48,7 @@ class _Dose(NamedTuple):
 class Imported:
     added: int = 0
     known: int = 0
+    new: list[Treatment] = field(default_factory=list)  # Only of a preview.
     notes: list[str] = field(default_factory=list)
 
 
@@ -55,7 +56,7 @@ def preview(
     tx: Tx, path: Source, encoding: str | None, sheet: str | None, order: DateOrder | None
 ) -> Imported:
     done = Imported()
-    _sort_out(tx, _read(path, encoding, sheet, done), path.name, order, done)
+    done.new = _sort_out(tx, _read(path, encoding, sheet, done), path.name, order, done)
     return done
 
 

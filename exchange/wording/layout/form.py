@@ -1,6 +1,5 @@
 """From a grid to questions and their options, with every word placed, known to be furniture, or doubted."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -9,7 +8,7 @@ from itertools import pairwise, takewhile
 
 from exchange.wording.clues import Clues, breaks_off
 from exchange.wording.found import Found, Option, Question, excerpt
-from exchange.wording.layout import furniture, headings, lines, paragraphs, roles
+from exchange.wording.layout import furniture, headings, lines, paragraphs, repeats, roles
 from exchange.wording.layout.grid import Before, Grid, cells, text_of
 from exchange.wording.layout.lines import Line, Role
 from exchange.wording.layout.paragraphs import Paragraph
@@ -28,12 +27,12 @@ def read(grid: Grid, instrument: Instrument, language: str, in_columns: bool = F
     preamble, rows = (rows[: above.end], rows[above.end :]) if above else ([], rows)
     found.left_out += _beside(preamble, above.options if above else [])
     rows = lines.labelled(
-        _without_repeats(rows, preamble, above),
+        repeats.without_headings(rows, preamble, above),
         *sizes,
         any(one.id.startswith("Q") for one in instrument.items),
     )
     roles.assign(rows, instrument)
-    rows = _without_repeated_legend(rows, sizes[1])
+    rows = repeats.without_legends(rows, sizes[1])
     _Reader(found, instrument, Habits.of(rows, grid, language), above).read(rows)
     return found
 
@@ -42,44 +41,6 @@ def _beside(rows: Sequence[Line], options: list[Option]) -> list[str]:
     """What stands above and beside the headings."""
     texts = (text_of(cell) for line in rows for cell in cells(line.whole))
     return [text for text in texts if not any(text in one.text or one.text in text for one in options)]
-
-
-def _without_repeats(rows: list[Line], preamble: list[Line], above: headings.Headings | None) -> list[Line]:
-    """What stood above the first question may come again, as on a second page."""
-    known = {text_of(line.whole) for line in preamble}
-    own = {word for one in above.options for word in one.text.split()} if above else set()
-    edge = above.edge if above and above.edge else math.inf
-    kept: list[Line] = []
-    is_interrupted = False
-    for line, following in zip(rows, [*rows[1:], None], strict=False):
-        is_in_a_run = is_interrupted or (following and text_of(following.whole) in known)
-        is_again = text_of(line.whole) in known and (
-            is_in_a_run or line.before is not Before.NOTHING or cells(line.whole)[1:]
-        )
-        is_a_heading = (
-            line.whole and line.whole[0].left > edge - 1 and own >= {one.text for one in line.whole}
-        )
-        if line.whole and not line.marks and (is_again or is_a_heading):
-            is_interrupted = True
-        else:
-            kept.append(replace(line, before=Before.PAGE) if is_interrupted else line)
-            is_interrupted = False
-    return kept
-
-
-def _without_repeated_legend(rows: list[Line], options: int) -> list[Line]:
-    first = next((index for index, line in enumerate(rows) if line.role is Role.ITEM or line.marks), 0)
-    listed = [index for index, line in enumerate(rows[:first]) if line.role is Role.OPTION]
-    end = (
-        listed[-1] + 1 + len(list(takewhile(starts_small, rows[listed[-1] + 1 : first]))) if listed else first
-    )
-    texts = [text_of(line.whole) for line in rows]
-    legend = texts[listed[0] : end] if listed else []
-    for start in reversed(range(first + 1, len(rows))):
-        if len(legend) >= options and texts[start : start + len(legend)] == legend:
-            rows = rows[:start] + rows[start + len(legend) :]
-            rows[start : start + 1] = [replace(line, before=Before.PAGE) for line in rows[start : start + 1]]
-    return rows
 
 
 class _Reader:
@@ -273,7 +234,7 @@ class _Reader:
         """A full line that ends no sentence may go on after a footer, where no question is looked for any more."""
         places = {id(line): index for index, line in enumerate(rows)}
         for question in self._found.questions:
-            last = (self._ends[id(question)].worded or [None])[-1]
+            last = next(reversed(self._ends[id(question)].worded), None)
             if last is None or is_finished(last.text):
                 continue
             following = takewhile(

@@ -1,6 +1,7 @@
 from instruments import builtin_catalog
 from tests.support import pages
 from tests.support.pages import Browser
+from tests.support.wordings import built_in, pasted
 
 
 def test_a_clinician_is_added_invited_and_removed_with_their_patients_handed_over(site, ada):
@@ -57,10 +58,26 @@ def test_wording_is_previewed_before_it_is_used(site, ada, phone):
     form = ada.get("/admin/wording")
     assert form.press("Download a template").response.content.startswith(b"PK")
     upload = {"file": ("ours.txt", text.encode("utf-16"))}
-    assert "File: ours.txt: " in form.press("Check how it matches", upload)
+    assert "Item 12 (Thoughts of death or suicide) is missing" in form.press("Check how it matches", upload)
 
     preview = form.press("Check how it matches", upload, instrument="phq-9")
     assert "raises alerts" in preview and "ours.txt" not in ada.get("/admin/wording")
     listing = preview.press("It is right")
     assert "Our own: " in pages.begin(site, phone)
     assert "ours.txt" in listing and "ours.txt" not in listing.press("Remove")
+
+
+def test_what_is_in_doubt_is_finished_beside_the_files_own_text(site, ada, phone):
+    whole = built_in("phq-9").items["9"].question
+    text = pasted(built_in("phq-9")).replace(whole, whole.replace("off dead?", "off dead or"))
+    editor = ada.get("/admin/wording").press("Check how it matches", instrument="phq-9", text=text)
+    assert "breaks off" in editor and "The text of pasted text 1. How often" in editor
+    mended = editor.press("Preview", **{"question-9": f"Ours: {whole}", "option-2-1": ""})
+    assert "breaks off" in mended and "has no words for option 1" in mended  # It has not been compared yet.
+    preview = mended.press("Preview", **{"option-2-1": "On some days", "checked-9": "yes"})
+    assert f"Over the last 2 weeks Ours: {whole} 0 Never" in preview and site.do("wording", "list") == []
+    preview.press("Change it").press("Preview", **{"question-1": "Ours: no interest?"}).press("It is right")
+    assert "Ours: no interest?" in pages.begin(site, phone)
+    assert "Write each question" in ada.get("/admin/wording").press(
+        "Type or correct", instrument="bdi-ii"
+    ).press("Preview")

@@ -83,6 +83,12 @@ def test_past_scores_and_treatments_are_shown_before_they_are_added(site, ada):
     assert site.do("results") == []
     assert "Results added: 2" in preview.press("Add 2") and "Results added: 0" in preview.press("Add 2")
     doses = checked(ada, b"patient,treatment,start\nA1,sertraline,2026-11-02\n", "treatments")
+    assert "A1 sertraline – Nov 2, 2026" in doses
+    worded = checked(
+        ada, f"code,date,{items}\nA1,2026-10-01{',Seldom-ish' * 9}\n".encode(), "results", instrument="phq-9"
+    )
+    assert "“Numbers of worded answers”" in worded
+    assert "Oct 1, 2026 PHQ-9 9" in worded.press("Check the file", labels="Seldom-ish=1")
     assert "Treatments added: 1" in doses.press("Add 1 treatment")
 
 

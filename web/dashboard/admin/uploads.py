@@ -9,6 +9,8 @@ from fastapi import APIRouter, Response
 
 from care.core.errors import CareError
 from care.core.transactions import Tx
+from care.treatment import regimen
+from db.models import Patient
 from exchange.errors import ExchangeError
 from exchange.tables import InMemory, open_table
 from web.dashboard.staff import Administrator, Staff
@@ -29,6 +31,7 @@ _SHOWN = 50
 _OPTIONS = (
     *("clinician", "protocol", "names", "instrument", "date-order", "sheet", "encoding"),
     *("patient", "date", "total", "items", "missing", "coded-from"),
+    *("labels", "lettered", "item-column", "answer-column", "form-columns"),
 )
 
 
@@ -112,10 +115,12 @@ def _store_roster(staff: Staff, file: InMemory) -> Response:
 
 def _history(staff: Staff, tx: Tx, file: InMemory) -> "History":
     from exchange.records import importing
-    from exchange.records.plain_rows import Hints
     from exchange.scoring import split_names
+    from exchange.scoring.hints import Hints
 
     named = {name: staff.field(name) or None for name in ("instrument", "patient", "date", "total")}
+    typed = ("labels", "lettered", "item-column", "answer-column", "form-columns")
+    named |= {name.replace("-", "_"): staff.field(name) or None for name in typed}
     hints = Hints(
         **cast(Any, named | _how(staff)),
         items=split_names(staff.field("items")),
@@ -147,7 +152,11 @@ def _store_results(staff: Staff, file: InMemory) -> Response:
 def _preview_treatments(staff: Staff, tx: Tx, file: InMemory) -> dict[str, Any]:
     from exchange.records import treatment_import
 
-    return vars(treatment_import.preview(tx, file, **_how(staff), order=_date_order(staff)))
+    found = treatment_import.preview(tx, file, **_how(staff), order=_date_order(staff))
+    spans = [
+        (tx.session.get_one(Patient, one.patient_id), regimen.span_of(one)) for one in found.new[:_SHOWN]
+    ]
+    return vars(found) | {"spans": spans}
 
 
 def _store_treatments(staff: Staff, file: InMemory) -> Response:
@@ -190,11 +199,16 @@ def _labels(staff: Staff) -> dict[str, str]:
         "items": _("Columns of items"),
         "missing": _("Codes for no answer"),
         "coded-from": _("Number of the first answer"),
+        "labels": _("Numbers of worded answers"),
+        "lettered": _("Range of BDI-II items 16 and 18"),
+        "item-column": _("Column that names the item"),
+        "answer-column": _("Column of answers"),
+        "form-columns": _("Columns that tell forms apart"),
     }
 
 
 def _with_labels(staff: Staff, message: str) -> str:
     """The readers name a command's options, and the form has a field for each."""
     labels = _labels(staff)
-    option = rf"--({'|'.join(labels)})\b[ =]?"
+    option = rf"--({'|'.join(labels)})(?![\w-])[ =]?"
     return re.sub(option, lambda found: f"“{labels[found[1]]}” ", message).replace("” .", "”.")

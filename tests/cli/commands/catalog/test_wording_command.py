@@ -136,3 +136,20 @@ def test_a_refused_file_leaves_the_wording_as_it_was(site):
     assert "language template" in site.refused("wording", "load", "phq-9", "bad.txt", "--language", "pl")
     assert "No es wording is loaded" in site.refused("wording", "remove", "phq-9", "--language", "es")
     assert shown(site, "phq-9") == marked("phq-9", "(good)")
+
+
+@pytest.mark.parametrize("draft", ["draft.csv", "draft.po", None])
+def test_a_file_in_doubt_leaves_a_draft_that_loads_only_once_it_is_mended(site, draft):
+    Path("form.txt").write_text(pasted(built_in("phq-9")).replace("off dead?", "off dead or"))
+    load = ("wording", "load", "phq-9", "--language", "en")
+    assert "add --draft" in site.refused(*load, "form.txt", "--dry-run") and not list(Path().glob("*draft*"))
+    assert "breaks off" in site.refused(*load, "form.txt", *(["--draft", draft] if draft else []))
+    assert (
+        "Item 9" in site.refused(*load, draft or "phq-9-en-draft.xlsx")
+        and len(list(Path().glob("*draft*"))) == 1
+    )
+    if draft == "draft.csv":
+        rows = list(csv.reader(Path(draft).read_text("utf-8-sig").splitlines()))
+        with Path(draft).open("w", newline="") as file:
+            csv.writer(file).writerows([*row[:-2], row[-2].replace("dead or", "dead?")] for row in rows)
+        assert site.do(*load, draft)["items"][8]["question"] == built_in("phq-9").items["9"].question
