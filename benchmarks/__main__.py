@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-NAMES = ("taps", "burst", "interference", "scale", "kills", "year", "pages", "scoring")
+NAMES = ("taps", "burst", "interference", "scale", "kills", "year", "pages", "scoring", "layouts")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from {', '.join(NAMES)}.")

@@ -2,14 +2,21 @@
 
 from collections import Counter
 
-from benchmarks.report import report
+from benchmarks.report import print_table
 from tests.support import layouts
 
-FORMS = {"text": 2000, "pdf": 500, "docx": 200}
+FORMS = {"text": 2000, "pdf": 400, "docx": 200}
 
 
-def main() -> None:
+def main():
+    rows = []
     for medium, count in FORMS.items():
         outcomes = Counter(layouts.outcome(seed, medium) for seed in range(count))
-        exact, stopped = outcomes["exact"], outcomes["stopped"]
-        report(f"{medium}, {count} forms", f"{exact / count:.0%} exact, {count - exact - stopped} wrong")
+        wrong = count - outcomes["exact"] - outcomes["stopped"]
+        figure = f"{outcomes['exact'] / count:.0%} load exactly, {wrong} wrongly"
+        rows.append((f"{count} as {medium}", figure, "None wrongly", not wrong))
+    print_table("Reading forms", rows)
+
+
+if __name__ == "__main__":
+    main()

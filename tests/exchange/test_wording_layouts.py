@@ -104,8 +104,8 @@ def test_the_known_faults_load_whole(name, language, item, question, options):
 @pytest.mark.parametrize(
     ("language", "lengths", "options"),
     [
-        ("en", [7, 5, 9, 6, 4, 19, 12, 29, 15], [3, 2, 5, 3]),
-        ("es", [8, 6, 10, 6, 7, 19, 13, 30, 14], [1, 2, 7, 4]),
+        ("en", [7, 5, 9, 6, 4, 19, 12, 31, 15], [3, 2, 5, 3]),
+        ("es", [8, 6, 10, 6, 7, 20, 14, 29, 15], [1, 2, 7, 4]),
     ],
 )
 def test_a_printed_redcap_form_loads_with_every_word(language, lengths, options):
@@ -146,7 +146,7 @@ def test_a_doubt_stops_the_file_says_where_and_cannot_be_waved_through(text, dou
 
 def test_a_page_of_two_columns_is_read_down_each():
     lines = [
-        line[:55] for line in pasted(QIDS.translated(lambda text: text[:40].strip(" ,") + " x.")).split("\n")
+        *pasted(QIDS.translated(lambda text: " ".join(text.replace("(", "").split()[:8]) + " x.")).split("\n")
     ]
     pdf = FPDF(unit="pt")
     pdf.set_font("helvetica", size=9)

@@ -32,11 +32,14 @@ def assign(lines: Sequence[Line], instrument: Instrument) -> None:
         for line in (line for line in boxed if line.sign == " "):  # As in "☐ 1 hour or more".
             line.label = None
     numbered = [line for line in lines if line.label]
+    has_capitals = 2 * sum(map(_is_small, numbered)) < len(numbered)
     best: dict[_State, tuple[float, _Path]] = {_State(): (0, None)}
     for line in numbered:
         reached: dict[_State, tuple[float, _Path]] = {}
         for state, (so_far, path) in best.items():
-            for role, following, cost in _readings(line, state, counts, instrument.rater == "clinician"):
+            for role, following, cost in _readings(
+                line, state, counts, instrument.rater == "clinician", has_capitals
+            ):
                 if following not in reached or so_far + cost < reached[following][0]:
                     reached[following] = (so_far + cost, (path, role))
         best = dict(sorted(reached.items(), key=lambda one: one[1][0])[:_KEPT])
@@ -69,10 +72,10 @@ def _read_letters(lines: Sequence[Line], ids: list[str]) -> None:
 
 
 def _readings(
-    line: Line, state: _State, counts: dict[str, int], may_skip: bool
+    line: Line, state: _State, counts: dict[str, int], may_skip: bool, has_capitals: bool
 ) -> Iterator[tuple[Role, _State, float]]:
     ids, label, number = list(counts), str(line.label), line.number
-    is_small = bool(line.rest) and line.rest[0].text[0].islower()
+    is_small = has_capitals and _is_small(line)
     weak = "before a small letter" if is_small or line.sign == "after" else "before a capital"
     is_set_off = line.sign not in ("", "after") and not (line.is_boxed and line.sign == " ")
     yield Role.TEXT, state, _NUMBER_AS_TEXT["with a sign" if is_set_off else weak]
@@ -107,3 +110,7 @@ def _readings(
             placed._replace(options=min(state.options, full) + 1),
             style + _OUT_OF_TURN * (not is_next),
         )
+
+
+def _is_small(line: Line) -> bool:
+    return bool(line.rest) and line.rest[0].text[0].islower()

@@ -14,7 +14,7 @@ from exchange.wording.layout.lines import Line, Role
 
 _SENTENCE_END = re.compile(r"[.!?。！？؟।][)\]”\"»）]?$")
 _FULL = {True: 0.99, False: 0.92}  # Of the longest line. Pasted letters have lost their widths.
-_USUALLY, _OTHER_SIZE = 0.7, 0.12
+_USUALLY, _FAMILIAR, _OTHER_SIZE = 0.7, 0.4, 0.12
 
 
 class Seam(Enum):
@@ -88,9 +88,9 @@ class Habits:
         return Seam.OPEN if not is_apart and (is_full or is_hanging_fire) else Seam.BREAKS
 
     def reads_like_the_rest(self, line: Line) -> bool:
-        """Most of its words are used elsewhere in the form, as a footer's are not."""
+        """Many of its words are used elsewhere in the form, as a footer's are not."""
         own = Counter(_words(line))
-        return 2 * sum(self.words[word] > count for word, count in own.items()) >= len(own) > 0
+        return sum(self.words[word] > count for word, count in own.items()) >= _FAMILIAR * len(own) > 0
 
     def is_full(self, above: Line, below: Line) -> bool:
         """The next word would not have fitted."""

@@ -69,7 +69,7 @@ def test_wording_is_previewed_before_it_is_used(site, ada, phone):
 
 def test_what_is_in_doubt_is_finished_beside_the_files_own_text(site, ada, phone):
     whole = built_in("phq-9").items["9"].question
-    text = pasted(built_in("phq-9")).replace(whole, whole.replace("off dead?", "off dead or"))
+    text = pasted(built_in("phq-9")).replace(whole, whole.removesuffix("?") + " or")
     editor = ada.get("/admin/wording").press("Check how it matches", instrument="phq-9", text=text)
     assert "breaks off" in editor and "The text of pasted text 1. How often" in editor
     mended = editor.press("Preview", **{"question-9": f"Ours: {whole}", "option-2-1": ""})

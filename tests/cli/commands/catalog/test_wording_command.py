@@ -140,7 +140,7 @@ def test_a_refused_file_leaves_the_wording_as_it_was(site):
 
 @pytest.mark.parametrize("draft", ["draft.csv", "draft.po", None])
 def test_a_file_in_doubt_leaves_a_draft_that_loads_only_once_it_is_mended(site, draft):
-    Path("form.txt").write_text(pasted(built_in("phq-9")).replace("off dead?", "off dead or"))
+    Path("form.txt").write_text(pasted(built_in("phq-9")).replace("if you were dead?", "if you were dead or"))
     load = ("wording", "load", "phq-9", "--language", "en")
     assert "add --draft" in site.refused(*load, "form.txt", "--dry-run") and not list(Path().glob("*draft*"))
     assert "breaks off" in site.refused(*load, "form.txt", *(["--draft", draft] if draft else []))
