@@ -4,6 +4,15 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 
+# A font draws a Chinese radical and its character alike, and a PDF may then hold the one for the other.
+_RADICALS = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0x2F00, 0x2FD6)} | {
+    ord(radical): character
+    for radical, character in zip(
+        "⺟⺠⻁⻄⻅⻆⻉⻋⻑⻒⻓⻔⻘⻙⻚⻛⻜⻝⻢⻣⻤⻥⻦⻨⻩⻬⻮⻰⻳",
+        "母民虎西见角贝车長镸长门青韦页风飞食马骨鬼鱼鸟麦黄齐齿龙龟",
+        strict=True,
+    )
+}
 _INVISIBLE = re.compile("\x1b\\[[\\d;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u2060\ufeff\ud800-\udfff]")
 _LEADING_NUMBER = re.compile(r"\(?([A-Z]?\d{1,2}[A-Za-z]?)[.)]\s+(?=\S)")
 _TRAILING_NUMBER = re.compile(r"(?<!\d)0?(\d{1,2}[A-Za-z]?)$")
@@ -50,7 +59,7 @@ class Found:
 
 def tidy(text: str) -> str:
     """Line breaks stay. Other white space becomes one space, and what cannot be seen goes."""
-    plain = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    plain = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_RADICALS)
     return "\n".join(" ".join(line.split()) for line in plain.splitlines() if line.strip())
 
 

@@ -124,6 +124,7 @@ def test_a_printed_redcap_form_loads_with_every_word(language, lengths, options)
         (form("9. Thoughts of being dead or"), "breaks off"),
         (form("9. Thoughts of being dead\nOr Of Hurting Yourself"), "may go on from the line above"),
         (form("9. Thoughts of being dead, or of self-\nharm"), "split over two lines"),
+        (form("9. Thoughts of being dead.\nPlans to end it."), "may go on from the line above"),
         (form("Riverside ward B\n9. Thoughts of being dead"), "line 10"),
         (
             form("9. Thoughts of being dead", "Never    days    half the days    every day"),
@@ -142,6 +143,67 @@ def test_a_doubt_stops_the_file_says_where_and_cannot_be_waved_through(text, dou
         and stop.draft.wording.items["1"].question == "No interest"
         and "Tired" in stop.draft.source
     )
+
+
+@pytest.mark.parametrize(
+    "after",
+    [
+        "Add the score for each column + + +",
+        "Spaltensumme ___ + ___ + ___",
+        "file:///forms/phq.html 1/2",
+        "To score:\n1. Add items 1 to 9\n2. Look at item 9",
+    ],
+)
+def test_what_follows_the_last_item_is_left_out(after):
+    assert (
+        read(form(f"9. Thoughts of being dead\n{after}"), "phq-9").wording.items["9"].question
+        == "Thoughts of being dead"
+    )
+
+
+def test_typed_boxes_go_and_radicals_become_their_characters():
+    options = [f"{number} |__| {text}" for number, text in enumerate(USUAL)]
+    questions = [*SHORT, "Thoughts of being dead (\u2f83\u2f30\u2ed3)"]
+    text = "\n".join(
+        line for number, one in enumerate(questions, 1) for line in (f"{number}. {one}", *options)
+    )
+    last = read(text, "phq-9").wording.items["9"]
+    assert (last.question[-4:-1], list(last.options.values())) == ("自己长", USUAL)
+
+
+def test_a_rating_scale_may_have_bare_numbers_between_its_anchors():
+    madrs = built_in("madrs")
+    lines = (
+        line
+        for number, words in madrs.items.items()
+        for line in (
+            f"{number}. {words.question}",
+            *(f"{value} {text}" if value % 2 == 0 else str(value) for value, text in words.options.items()),
+        )
+    )
+    assert read("\n".join(lines), "madrs").wording.items["10"].options[6] == madrs.items["10"].options[6]
+
+
+@pytest.mark.parametrize("is_ruled", [True, False])
+def test_a_heading_over_all_the_columns_joins_none_of_them(is_ruled):
+    pdf = FPDF(unit="pt")
+    pdf.set_font("helvetica", size=9)
+    pdf.add_page()
+    pdf.text(290, 89, "How often")
+    if is_ruled:
+        pdf.line(40, 92, 560, 92)
+    rows = [
+        ["", *USUAL],
+        *([f"{n}. {text}", *"0123"] for n, text in enumerate([*SHORT, "Thoughts of being dead"], 1)),
+    ]
+    for index, (question, *others) in enumerate(rows):
+        pdf.text(40, 100 + 16 * index, question)
+        for column, text in enumerate(others):
+            pdf.text(310 + 75 * column - pdf.get_string_width(text) / 2, 100 + 16 * index, text)
+    if is_ruled:
+        assert list(read(bytes(pdf.output()), "phq-9").wording.items["9"].options.values()) == USUAL
+    else:
+        assert '"How often" (page 1) may not be' in str(stopped(bytes(pdf.output())))
 
 
 def test_a_page_of_two_columns_is_read_down_each():
@@ -187,8 +249,12 @@ def test_a_word_file_reads_as_word_shows_it():
     )
     last._p.extend(parse_xml(one.format(nsdecls("w"))) for one in changes)
     last.add_run(" (check with legal)").font.hidden = True
+    last.add_run(".\nPlans to end it.")
     document.save(stream := io.BytesIO())
-    assert read(stream.getvalue(), "phq-9").wording.items["9"].question == "Thoughts of being dead"
+    assert (
+        read(stream.getvalue(), "phq-9").wording.items["9"].question
+        == "Thoughts of being dead. Plans to end it."
+    )
 
 
 def workbook(**sheets):

@@ -23,7 +23,7 @@ def read(grid: Grid, instrument: Instrument, language: str, in_columns: bool = F
     sizes = len(instrument.items), len(instrument.items[0].options)
     rows = list(furniture.without(lines.of(grid.rows(in_columns), *sizes), instrument, found.left_out))
     has_own_options = 2 * sum(len(lines.starts_of_options(line)) > 1 for line in rows) > sizes[0]
-    above = None if has_own_options else headings.find(rows, sizes[1])
+    above = None if has_own_options else headings.find(rows, sizes[1], language)
     preamble, rows = (rows[: above.end], rows[above.end :]) if above else ([], rows)
     found.left_out += _beside(preamble, above.options if above else [])
     rows = lines.labelled(
@@ -190,9 +190,22 @@ class _Reader:
         kind = Role.OPTION if _is_option(self._placed) else Role.ITEM
         ends_alike = is_finished(stray.text) == (kind in self._habits.finished)
         is_close = stray.lines[0].before is Before.NOTHING and not is_finished(self._placed.text)
-        return starts_small(stray.lines[0]) or (
-            (stray.seam is Seam.OPEN or is_close)
-            and (ends_alike or (not is_finished(self._placed.text) and stray.seam is Seam.OPEN))
+        is_next_sentence = (
+            (
+                stray.lines[0].before is Before.NOTHING
+                or (stray.lines[0].before is Before.PAGE and kind is Role.OPTION)
+            )
+            and is_finished(self._placed.text)
+            and stray.text[-1:] == self._placed.text[-1]
+            and not stray.marks
+        )
+        return (
+            starts_small(stray.lines[0])
+            or is_next_sentence
+            or (
+                (stray.seam is Seam.OPEN or is_close)
+                and (ends_alike or (not is_finished(self._placed.text) and stray.seam is Seam.OPEN))
+            )
         )
 
     def _is_known(self, stray: Paragraph) -> bool:
@@ -263,7 +276,7 @@ class _Reader:
         small = [text for text in texts if text[0].islower()]
         small = (
             []
-            if small == texts and (self._means_none(texts[0]) or self._shared[0].number is not None)
+            if small == texts != [] and (self._means_none(texts[0]) or self._shared[0].number is not None)
             else small
         )
         cut_off = [text for text in texts if breaks_off(text, self._habits.language)]

@@ -13,8 +13,15 @@ from instruments import Instrument
 def without(lines: Sequence[Line], instrument: Instrument, left_out: list[str]) -> Iterator[Line]:
     """Whatever it interrupts goes on after it."""
     is_interrupted = False
-    for line in lines:
-        if line.whole and all(_is_furniture(text_of(cell), instrument) for cell in cells(line.whole, 4)):
+    for index, line in enumerate(lines):
+        text = text_of(line.whole)
+        if layout_pattern("scoring").match(text) and _has_ended(lines[:index], instrument):
+            left_out += [text_of(one.whole) for one in lines[index:]]
+            return
+        is_a_sum = text.split().count("+") > 1 and not _may_be_asked(text)
+        if is_a_sum or (
+            text and all(_is_furniture(text_of(cell), instrument) for cell in cells(line.whole, 4))
+        ):
             left_out.append(text_of(line.whole))
             is_interrupted = True
         else:
@@ -29,8 +36,17 @@ def is_instruction(text: str) -> bool:
 def _is_furniture(text: str, instrument: Instrument) -> bool:
     if layout_pattern("furniture").fullmatch(text):
         return True
-    may_be_asked = text[0].islower() or re.match(r"\W*\w{1,3}[.)]|\W*\d\d? \W*\w", text) or text.endswith("?")
-    return not may_be_asked and bool(layout_pattern("footer").search(text) or _names(text, instrument))
+    return not _may_be_asked(text) and bool(layout_pattern("footer").search(text) or _names(text, instrument))
+
+
+def _may_be_asked(text: str) -> bool:
+    return bool(text[0].islower() or re.match(r"\W*\w{1,3}[.)]|\W*\d\d? \W*\w", text) or text.endswith("?"))
+
+
+def _has_ended(lines: Sequence[Line], instrument: Instrument) -> bool:
+    """The last item's number has been passed."""
+    last = re.compile(rf"{re.escape(instrument.items[-1].id)}[.)]? ")
+    return len(lines) >= len(instrument.items) and any(last.match(text_of(one.whole)) for one in lines)
 
 
 def _names(text: str, instrument: Instrument) -> bool:

@@ -13,6 +13,7 @@ from exchange.errors import ExchangeError
 from exchange.wording.found import tidy
 
 BOX, EMPTY_CELL = "☐", "␣"
+TYPED_BOX = r"\|_{1,4}\||\[_{0,4}\]|\(_{0,4}\)"
 CELL = 1000  # How far apart the cells of a table stand, where only their order is known.
 MAX_LINES, MAX_LENGTH = 5_000, 500_000
 
@@ -53,6 +54,8 @@ class Row:
     top: float
     place: str = ""
     before: Before = Before.NOTHING
+    is_ruled: bool = False  # A drawn line parts it from the row above.
+    is_tied: bool = False  # The file says that it is of one paragraph with that row.
 
 
 @dataclass
@@ -63,6 +66,7 @@ class Grid:
     is_wrapped: bool = True  # Its lines may end only because there was no more room.
     is_drawn: bool = False  # Positions are exact.
     doubts: list[str] = field(default_factory=list)
+    tied: frozenset[float] = frozenset()  # The heights of such rows.
 
     def rows(self, in_columns: bool = False) -> list[Row]:
         flows = [
@@ -70,18 +74,14 @@ class Grid:
             for number, page in enumerate(self.pages)
             for flow in (_columns(page.words) if in_columns else [page.words])
         ]
-        steps = [
-            below.top - above.top for *_, rows in flows for above, below in pairwise(rows) if _runs_on(below)
-        ]
-        spacing = min(max(median(steps), 1), 2) if steps[1:] else 1
+        spacing = _spacing([pair for *_, rows in flows for pair in pairwise(rows)])
         for number, page, rows in flows:
             for above, row in zip([None, *rows], rows, strict=False):
-                row.place = self.place(number, row.top)
+                row.place, row.is_tied = self.place(number, row.top), row.top in self.tied
+                row.is_ruled = above is not None and any(_divides(one, above, row) for one in page.rules)
                 if above is None:
                     row.before = Before.PAGE
-                elif row.top - above.top > _GAP * spacing or any(
-                    _divides(one, above, row) for one in page.rules
-                ):
+                elif row.is_ruled or row.top - above.top > _GAP * spacing:
                     row.before = Before.GAP
         return [row for *_, rows in flows for row in rows]
 
@@ -103,7 +103,7 @@ def from_text(text: str) -> Grid:
     for number, line in enumerate(text.split("\n"), 1):
         if "\f" in line:
             pages.append(Page([]))
-        bare = _MARKDOWN.sub("", line.replace("\f", ""))
+        bare = _MARKDOWN.sub("", re.sub(TYPED_BOX, BOX, line.replace("\f", "")))
         is_table = bare.count("|") > 1
         pages[-1].words += words_in(
             bare.strip().strip("|").split("|") if is_table else bare.split("\t"), number
@@ -181,16 +181,23 @@ def _columns(words: list[Word]) -> Iterator[list[Word]]:
     dividers = sorted(set(crossing(gutter)))
     bands: dict[tuple[int, int], list[Word]] = {}
     for word in words:
-        passed = sum(word.top > top + _SAME_ROW for top in dividers)
-        is_across = any(abs(word.top - top) <= _SAME_ROW for top in dividers)
+        reach = _SAME_ROW if has_letters([word]) else _BESIDE_A_ROW
+        level = next((top for top in dividers if abs(word.top - top) <= reach), None)
+        passed = sum((word.top if level is None else level) > top + _SAME_ROW for top in dividers)
+        is_across = level is not None
         bands.setdefault((passed, 2 if is_across else int(word.left > gutter)), []).append(word)
     for (_, side), band in sorted(bands.items()):
         shift = min(word.left for word in words if word.left > gutter) - left if side == 1 else 0
         yield [word._replace(left=word.left - shift, right=word.right - shift) for word in band]
 
 
-def _runs_on(row: Row) -> bool:
-    return row.words[0].text[0].islower()
+def _spacing(pairs: list[tuple[Row, Row]]) -> float:
+    """Between the lines of one paragraph. Where there are no small letters to tell those by, it is the closest."""
+    steps = [below.top - above.top for above, below in pairs if below.words[0].text[0].islower()]
+    unspaced = [below.top - above.top for above, below in pairs if is_wide(below.words[0].text[0])]
+    if len(unspaced) > len(steps):
+        steps = sorted(step for step in unspaced if step >= 1)[:3]
+    return min(max(median(steps), 1), 2) if steps[1:] else 1
 
 
 def _divides(rule: Rule, above: Row, below: Row) -> bool:

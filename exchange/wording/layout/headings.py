@@ -6,6 +6,7 @@ from itertools import pairwise, takewhile
 from statistics import median, mode
 from typing import NamedTuple
 
+from exchange.wording.clues import breaks_off
 from exchange.wording.found import Option, excerpt
 from exchange.wording.layout.grid import CELL, Before, Word, cells, has_letters, text_of
 from exchange.wording.layout.lines import Line
@@ -29,12 +30,12 @@ class Headings(NamedTuple):
     doubts: list[str]
 
 
-def find(lines: Sequence[Line], options: int) -> Headings | None:
+def find(lines: Sequence[Line], options: int, language: str) -> Headings | None:
     """Above the marks, where those stand in columns. Or else in a row that has a cell for each."""
     marked = [index for index, line in enumerate(lines) if line.marks]
     if marked[1:] and (centres := _columns_of([lines[index].marks for index in marked])):
         below = marked[0] if lines[marked[0]].whole else marked[1]
-        if found := _above(lines, below, centres, True):
+        if found := _above(lines, below, centres, True, language):
             return found
     begun = (
         index
@@ -47,7 +48,9 @@ def find(lines: Sequence[Line], options: int) -> Headings | None:
             text_of(cell).endswith(_NO_HEADING) for cell in own[-options:]
         ):
             centres = [_centre(cell) for cell in own[-options:]]
-            return _above(lines, index + 1 + _count_under(lines[index + 1 :], centres), centres, False)
+            return _above(
+                lines, index + 1 + _count_under(lines[index + 1 :], centres), centres, False, language
+            )
     return None
 
 
@@ -66,9 +69,15 @@ def numbered(texts: list[str]) -> list[Option]:
 
 
 def _count_under(lines: Sequence[Line], centres: list[float]) -> int:
-    """The lines at the top that stand only in these columns."""
+    """The lines at the top that stand only in these columns, or in them and beside the end of a sentence."""
     edge = max(centres[0] - _pitch(centres) / 2 - 1, 2 * _NARROWEST_COLUMN)
-    return len(list(takewhile(lambda line: line.whole and line.whole[0].left > edge, lines)))
+
+    def is_under(line: Line) -> bool:
+        own = cells(line.whole)
+        goes_on = own[1:] and line.before is Before.NOTHING and own[0][0].text[0].islower() and not line.marks
+        return bool(own) and own[1 if goes_on else 0][0].left > edge
+
+    return len(list(takewhile(is_under, lines)))
 
 
 def _columns_of(marks: list[list[Word]]) -> list[float] | None:
@@ -79,13 +88,20 @@ def _columns_of(marks: list[list[Word]]) -> list[float] | None:
     return centres if 2 * in_line > len(marks) and _pitch(centres) > _NARROWEST_COLUMN else None
 
 
-def _above(lines: Sequence[Line], below: int, centres: list[float], by_marks: bool) -> Headings | None:
+def _above(
+    lines: Sequence[Line], below: int, centres: list[float], by_marks: bool, language: str
+) -> Headings | None:
     edge, doubts = centres[0] - 0.6 * _pitch(centres), []
     columns: list[list[_Cell]] = [[] for _ in centres]
     taken: list[int] = []
     for index in reversed(range(below)):
         line, last = lines[index], lines[taken[-1]] if taken else None
-        if last and (not 0 < last.top - line.top < _NEXT_LINE or last.before is Before.PAGE):
+        under = lines[
+            min(index + 1, len(lines) - 1)
+        ]  # Or a line of the text at the left, between two of theirs.
+        if last and (
+            taken[-1] - index > 2 or not 0 < under.top - line.top < _NEXT_LINE or under.before is Before.PAGE
+        ):
             break
         own = cells([*line.whole, *line.marks]) if not line.whole or not line.marks else []
         over = [cell for cell in own if _centre(cell) > edge and cell[0].left > edge - 0.4 * _pitch(centres)]
@@ -100,11 +116,19 @@ def _above(lines: Sequence[Line], below: int, centres: list[float], by_marks: bo
             break
         if len(pieces) < len(centres) and not by_marks and len(own) == 1 and own[0][0].left < _IN_LINE:
             break  # A title, above headings that begin at the margin.
+        are_whole = all(column and column[0][0].text[0].isupper() for column in columns)
+        if are_whole and len(pieces) < len(centres) and under.is_ruled:
+            break  # It heads them all.
         for column, piece in pieces.items():
             is_astray = (
                 len(pieces) < len(centres) and columns[column] and not _is_in_line(piece, columns[column][0])
             )
-            if is_astray or (reaches_over and column == min(pieces) > 0):
+            is_extra = (
+                are_whole
+                and (len(pieces) == 1 or under is not last)
+                and not breaks_off(text_of(piece), language)
+            )
+            if is_astray or is_extra or (reaches_over and column == min(pieces) > 0):
                 doubts.append(
                     f"{excerpt(text_of(piece))} ({line.place}) may not be a whole part of its column's heading"
                 )

@@ -7,10 +7,20 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from itertools import pairwise, takewhile
 
-from exchange.wording.layout.grid import BOX, EMPTY_CELL, Before, Row, Word, cells, has_letters, text_of
+from exchange.wording.layout.grid import (
+    BOX,
+    EMPTY_CELL,
+    TYPED_BOX,
+    Before,
+    Row,
+    Word,
+    cells,
+    has_letters,
+    text_of,
+)
 
 _BOXES = "☐☑☒□■▢◻◽⬜❑❏❒○◯⃝●◦•▪◘⚪\uf000-\uf8ff"
-_PARTS = re.compile(rf"[{_BOXES}]|\[\]|\(\)|_{{2,}}|\.{{4,}}|…{{2,}}|(?<=[,;，；])(?=\d=)")
+_PARTS = re.compile(rf"[{_BOXES}]|{TYPED_BOX}|_{{2,}}|\.{{4,}}|…{{2,}}|(?<=[,;，；])(?=\d=)")
 _BULLETS = ("-", "–", "*", "+", "o", "O", "·")
 _DIGIT = re.compile(r"[(\[+]?(\d)[)\]]?")
 _LABEL = re.compile(
@@ -34,6 +44,8 @@ class Line:
     top: float
     before: Before
     marks: list[Word] = field(default_factory=list)
+    is_ruled: bool = False
+    is_tied: bool = False
     is_boxed: bool = False
     is_beside: bool = False  # In a cell of its own, with others in its row.
     label: str | None = None
@@ -68,7 +80,7 @@ def of(rows: Sequence[Row], items: int, options: int) -> list[Line]:
             words[0] = words[0]._replace(text=BOX)
         text, marks = _without_marks(words, options)
         if marks or any(letter.isalnum() for word in text for letter in word.text):
-            found.append(Line(text, row.place, row.top, row.before, marks))
+            found.append(Line(text, row.place, row.top, row.before, marks, row.is_ruled, row.is_tied))
         if _CLOSING.fullmatch(text_of(text)) and (
             above := next((one for one in reversed(found) if one.whole != text and one.whole), None)
         ):

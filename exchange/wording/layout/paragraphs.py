@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, takewhile
 
-from exchange.wording.clues import breaks_off
+from exchange.wording.clues import breaks_off, layout_pattern
 from exchange.wording.found import excerpt
 from exchange.wording.layout.furniture import is_instruction
 from exchange.wording.layout.grid import Before, Word, cells, text_of
@@ -79,8 +79,19 @@ def _go_on(last: Paragraph, line: Line, habits: Habits, has_marks_ahead: bool) -
         and (head.is_boxed or head.whole != head.rest)
     )
     is_close = line.before is Before.NOTHING
+    # Where gaps part a grid's rows, whatever follows without one is in the same row.
+    is_same_row = (
+        habits.has_gaps
+        and head.role is Role.ITEM
+        and (last.marks or has_marks_ahead)
+        and (is_in_line or abs(left - head.whole[0].left) < _IN_LINE)
+        and habits.is_same_type(above, line)
+    )
+    is_tied = line.is_tied or is_same_row or layout_pattern("otherwise").match(line.text)
     if (line.marks and above.marks) or (head.is_beside and head.role is Role.OPTION and not is_in_line):
         seam = Seam.BREAKS
+    elif is_close and head.role is not Role.TEXT and is_tied and not is_instruction(line.text):
+        seam = Seam.JOINS
     elif is_hanging and is_close and seam is Seam.BREAKS and not habits.is_drawn:
         seam = Seam.OPEN  # Someone has indented it by hand.
     kind = Role.OPTION if head.role is Role.OPTION else Role.ITEM
@@ -127,7 +138,12 @@ def _with_first_lines(found: list[Paragraph], habits: Habits) -> list[Paragraph]
                 _take(done, start)
             elif head.role is Role.OPTION and above:
                 one.doubts.append(f"{one} begins in the middle of a sentence")
-        elif is_centred and one.worded[1:] and seam is not Seam.BREAKS and not is_finished(above[-1].text):
+        elif (
+            is_centred
+            and (one.worded[1:] or (is_loose and above[0].is_ruled))
+            and seam is not Seam.BREAKS
+            and not is_finished(above[-1].text)
+        ):
             if is_loose and last.seam is Seam.BREAKS and not is_instruction(last.text):
                 _take(done, above[0])
             elif head.role is Role.ITEM and last.head.role is not Role.OPTION:

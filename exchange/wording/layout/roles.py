@@ -10,6 +10,7 @@ from instruments import Instrument
 # What each oddity costs.
 _NUMBER_AS_TEXT = {"with a sign": 6.0, "before a capital": 2.5, "before a small letter": 0.5}
 _OUT_OF_TURN, _OTHER_STYLE, _OPTIONS_LACKING, _SMALL_LETTER, _UNUSUAL = 3.0, 2.5, 2.0, 1.0, 0.01
+_ITEM_LACKING = 1.0
 _KEPT = 16
 
 
@@ -43,7 +44,10 @@ def assign(lines: Sequence[Line], instrument: Instrument) -> None:
                 if following not in reached or so_far + cost < reached[following][0]:
                     reached[following] = (so_far + cost, (path, role))
         best = dict(sorted(reached.items(), key=lambda one: one[1][0])[:_KEPT])
-    _, path = min(best.values(), key=lambda one: one[0])
+    lacking = {item: len(counts) - place for place, item in enumerate(counts, 1)}
+    _, path = best[
+        min(best, key=lambda state: best[state][0] + _ITEM_LACKING * lacking.get(str(state.item), 0))
+    ]
     for line in reversed(numbered):
         assert path, "it has a step for each"
         path, line.role = path
@@ -92,12 +96,11 @@ def _readings(
         yield Role.ITEM, _State(label, line.sign, state.option_sign), cost
     if number is None or line.marks:
         return
+    sign = line.sign if line.rest or line.sign != " " else state.option_sign  # A bare number has no style.
     style = (
-        _OTHER_STYLE * (state.option_sign not in (None, line.sign))
-        + odd_start
-        + _UNUSUAL * (state.item is None)
+        _OTHER_STYLE * (state.option_sign not in (None, sign)) + odd_start + _UNUSUAL * (state.item is None)
     )
-    placed = state._replace(option_sign=line.sign, option=number)
+    placed = state._replace(option_sign=sign, option=number)
     first = 0 if number < 2 else _OUT_OF_TURN / 4 if number in (full - 1, full) else _OUT_OF_TURN
     if state.option is None or (state.item is None and is_whole):
         yield Role.OPTION, placed._replace(options=1), style + first

@@ -31,6 +31,7 @@ class Habits:
     margin: float | None
     is_drawn: bool
     words: Counter[str]
+    has_gaps: bool  # Between the rows of a drawn grid.
     capitals: frozenset[Role]  # The kinds of paragraph that begin with no small letter,
     finished: frozenset[Role] = frozenset()  # and those that end as a sentence does.
 
@@ -48,6 +49,7 @@ class Habits:
             if grid.is_wrapped
             else None
         )
+        items = [line for line in sure if line.role is Role.ITEM]
         kinds = {
             Role.ITEM: [one for one in sure if one.role is not Role.OPTION],
             Role.OPTION: [one for one in sure if one.role is Role.OPTION],
@@ -60,6 +62,8 @@ class Habits:
             margin,
             grid.is_drawn,
             Counter(word for line in body for word in _words(line)),
+            grid.is_drawn
+            and sum(one.before is not Before.NOTHING for one in items) >= _USUALLY * len(items) > 0,
             frozenset(capitals),
         )
         ends: dict[Role, list[bool]] = {Role.ITEM: [], Role.OPTION: []}
@@ -78,7 +82,7 @@ class Habits:
         return replace(habits, finished=frozenset(finished))
 
     def seam(self, above: Line, below: Line) -> Seam:
-        if abs(above.words[-1].size - below.words[0].size) > _OTHER_SIZE and not starts_small(below):
+        if not self.is_same_type(above, below) and not starts_small(below):
             return Seam.BREAKS
         is_full, is_apart = self.is_full(above, below), below.before is Before.GAP
         is_hanging_fire, has_ended = breaks_off(above.text, self.language), is_finished(above.text)
@@ -86,6 +90,9 @@ class Habits:
             against = is_apart + has_ended + (below.before is Before.PAGE and not is_full)
             return Seam.JOINS if is_hanging_fire or against <= is_full else Seam.BREAKS
         return Seam.OPEN if not is_apart and (is_full or is_hanging_fire) else Seam.BREAKS
+
+    def is_same_type(self, above: Line, below: Line) -> bool:
+        return abs(above.words[-1].size - below.words[0].size) <= _OTHER_SIZE
 
     def reads_like_the_rest(self, line: Line) -> bool:
         """Many of its words are used elsewhere in the form, as a footer's are not."""
@@ -100,7 +107,7 @@ class Habits:
 
 
 def starts_small(line: Line) -> bool:
-    return bool(line.words) and line.words[0].text.lstrip("([“\"'«")[:1].islower()
+    return line.text.lstrip("([“„\"'«–— ")[:1].islower()
 
 
 def is_finished(text: str) -> bool:

@@ -41,7 +41,25 @@ def read(data: bytes) -> Grid:
             "This Word file holds no text. If it is a scan, type the form in (moodline wording template)."
         )
     words = [word for number, row in enumerate(rows, 1) for word in _words(row, number)]
-    return Grid("Word file", [Page(words)], lambda _, top: f"paragraph or row {top:.0f}", is_wrapped=False)
+    return Grid(
+        "Word file",
+        [Page(words)],
+        lambda _, top: f"paragraph or row {top:.0f}",
+        is_wrapped=False,
+        tied=_tied(rows),
+    )
+
+
+class _AfterABreak(list[tuple[str, int]]):
+    """A row that Shift+Enter began."""
+
+
+def _tied(rows: list[list[tuple[str, int]]]) -> frozenset[float]:
+    """Such a break is within a question or an option, unless the form uses it between them too."""
+    broken = {number: row for number, row in enumerate(rows, 1) if isinstance(row, _AfterABreak)}
+    texts = [" ".join(text for text, _ in row).strip() for row in broken.values()]
+    is_between = any(_LISTED.match(text) for text in texts) or len(set(texts)) < len(texts)
+    return frozenset(() if is_between else broken)
 
 
 def _words(row: list[tuple[str, int]], top: int) -> list[Word]:
@@ -66,9 +84,8 @@ class _Reader:
         """Each row, as its cells' texts and widths. An empty one is a gap."""
         for block in self._document.element.body if parent is None else parent:
             if block.tag == qn("w:p"):
-                yield from (
-                    [(part, 1) for part in line.split("\t")] for line in self._paragraph(block).split("\n")
-                )
+                for index, line in enumerate(self._paragraph(block).split("\n")):
+                    yield (_AfterABreak if index else list)((part, 1) for part in line.split("\t"))
                 for box in block.iter(qn("w:txbxContent")):
                     if not any(one.tag == _FALLBACK for one in box.iterancestors()):
                         yield from ([], *self.blocks(box), [])
