@@ -6,6 +6,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # Tests start many processes, and each would compile all the source again.
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --dist worksteal
+MEDPLUM := tests/delivery/health_record/medplum
 
 .PHONY: run demo test test-long lint bench
 
@@ -18,7 +19,7 @@ demo: .venv/installed
 test: .venv/installed-for-tests
 	$(PYTEST) --numprocesses auto --maxprocesses 8 -m "not long" $(ARGS)
 
-test-long: .venv/installed-for-tests
+test-long: .venv/installed-for-tests $(if $(shell command -v npm),$(MEDPLUM)/node_modules)
 	$(PYTEST) --numprocesses 2 -m long $(ARGS)
 
 lint: .venv/installed-for-tests
@@ -43,3 +44,7 @@ $(BIN)/pip:
 	@echo "Installing Moodline and its test tools into .venv. This takes a few minutes, once."
 	@$(INSTALL) --editable '.[dev,psychometrics]'
 	@touch $@ .venv/installed
+
+$(MEDPLUM)/node_modules: $(MEDPLUM)/package.json
+	npm install --prefix $(MEDPLUM) --no-package-lock --ignore-scripts --no-audit --no-fund --silent
+	@touch $@

@@ -23,6 +23,9 @@ def unseal(key_file: Path, sealed: str) -> str | None:
         return None
 
 
+def derived(key_file: Path, purpose: str, digest: str = "sha256") -> bytes:
+    return hmac.digest(bytes.fromhex(keys.read_key(key_file)), purpose.encode(), digest)
+
+
 def _cipher(key_file: Path) -> Fernet:
-    own_key = hmac.digest(bytes.fromhex(keys.read_key(key_file)), b"vault", "sha256")
-    return Fernet(base64.urlsafe_b64encode(own_key))
+    return Fernet(base64.urlsafe_b64encode(derived(key_file, "vault")))

@@ -85,7 +85,7 @@ class Dispatcher:
             if parcel.id in self._in_flight:  # Our lease had lapsed, and the claim has come back to us.
                 continue
             if parcel.priority > Priority.REPLY:
-                self._pacer.spend(parcel.address, counts=parcel.channel != Channel.FHIR)
+                self._pacer.spend(parcel.address)
             self._load[parcel.channel, parcel.priority > Priority.REPLY] += 1
             self._in_flight[parcel.id] = asyncio.create_task(self._send(parcel))
         if room.paced and sum(parcel.priority > Priority.REPLY for parcel in parcels) == room.paced:

@@ -29,9 +29,8 @@ class Pacer:
         self._rests_until = {address: until for address, until in self._rests_until.items() if until > now}
         return list(self._rests_until)
 
-    def spend(self, address: str, counts: bool = True) -> None:
-        """What goes to no person takes nothing from the send rate."""
-        self._tokens -= counts
+    def spend(self, address: str) -> None:
+        self._tokens -= 1
         self._rests_until[address] = (
             self._now() + _SECONDS_BETWEEN["group" if address.startswith("-") else "chat"]
         )

@@ -10,7 +10,7 @@ from clinic.operations.configuration import Configuration
 from db.errors import StorageError
 from db.models import TokenKind
 from web import chat
-from web.api import fhir, monitoring
+from web.api import fhir, monitoring, signing_key
 from web.dashboard.routers import ROUTERS as DASHBOARD
 from web.display import rendering
 from web.entry import alert_links, invitation_links, plan_links, setting_up, signing_in, single_sign_on
@@ -27,6 +27,7 @@ _ROUTERS = (
     alert_links.router,
     plan_links.router,
     chat.router,
+    signing_key.router,
     *DASHBOARD,
 )
 

@@ -95,6 +95,7 @@ def accept(tx: Tx, batch_id: int, file_name: str, size: int, work: dict[str, Any
         file_name.encode(errors="replace").decode(),
         size,
     )
+    batch.accepted_at = tx.now
     if work is None:
         _close(tx, batch)
 

@@ -1,9 +1,12 @@
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
+from typing import Literal
 from urllib.parse import urlsplit
 
 from db.models import Urgency
+
+Sends = Literal["results", "summaries", "both"]
 
 RECIPIENT = "{to}"
 KEY_SAVED = "key-saved"
@@ -31,6 +34,8 @@ class Policy:
     email_url: str | None = field(default=None, repr=False)
     sms_url: str | None = field(default=None, repr=False)
     fhir_url: str | None = None
+    fhir_patient_system: str | None = None
+    fhir_sends: Sends = "results"
     protocol_folder: Path | None = None
     bot_id: int | None = None  # None without Telegram.
 
@@ -39,3 +44,11 @@ class Policy:
 
     def time_to_follow_up(self, urgency: Urgency) -> timedelta:
         return self.follow_up_urgent if urgency == Urgency.URGENT else self.follow_up_review
+
+    @property
+    def files_results(self) -> bool:
+        return bool(self.fhir_url) and self.fhir_sends != "summaries"
+
+    @property
+    def files_summaries(self) -> bool:
+        return bool(self.fhir_url) and self.fhir_sends != "results"

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from functools import wraps
 from typing import Any, TypeVar
 
-from sqlalchemy import Select, select, update
+from sqlalchemy import Select, func, select, update
 from sqlalchemy.orm import Session
 
 from care.core.clock import Clock, system_clock
@@ -52,6 +52,9 @@ class Tx:
 
     def first(self, query: Select[Row]) -> Row | None:
         return self.session.scalar(query.limit(1))
+
+    def count(self, query: Select[Any]) -> int:
+        return self.session.scalar(select(func.count()).select_from(query.order_by(None).subquery())) or 0
 
     def lock(self, patient: Patient) -> Patient:
         """One patient's affairs change in one transaction at a time. Lock first, then read what is theirs."""

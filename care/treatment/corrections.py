@@ -13,7 +13,7 @@ from care.core.transactions import Tx
 from care.messaging.messages import typed_text
 from care.safety import thoughts
 from care.safety.alerts import misplaced, raising
-from care.treatment import baselines, concerns, copies, fhir_queue, outcomes, rejudging, results
+from care.treatment import baselines, concerns, copies, filings, outcomes, rejudging, results
 from care.treatment.outcome_notices import Why
 from care.treatment.undoing import MAX_NOTE, required_reason
 from db.models import AlertEvent, Assessment, Batch, Cause, Change, Origin, Patient, ResultChange, Status
@@ -227,8 +227,7 @@ def _record(
     change = {"kind": kind, "at": tx.now, "actor": tx.actor, "reason": reason, "other_id": other and other.id}
     tx.session.add(ResultChange(assessment_id=result.id, **change))
     audit.record(tx, "change result", result.patient, f"#{result.id} {kind}")
-    if result.origin != Origin.IMPORT:
-        fhir_queue.queue(tx, result)
+    filings.result_changed(tx, result)
 
 
 def _follow(tx: Tx, patient: Patient, kind: Change, found: Sequence[Assessment]) -> None:

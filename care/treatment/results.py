@@ -15,7 +15,7 @@ from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.safety import thoughts
 from care.safety.alerts import raising
-from care.treatment import baselines, concerns, episodes, fhir_queue, rejudging
+from care.treatment import baselines, concerns, episodes, filings, rejudging
 from care.treatment.outcome_notices import Why
 from care.treatment.result_texts import TOO_FAST
 from db.models import Assessment, Clinician, Origin, Patient, Recall, Status
@@ -42,7 +42,7 @@ def abandon(tx: Tx, assessment: Assessment) -> None:
     """The sitting ran out. The answers are kept, with the range of totals that they leave open."""
     score_unfinished(tx, assessment)
     concerns.tell(tx, assessment)
-    fhir_queue.queue(tx, assessment)
+    filings.result_arrived(tx, assessment)
 
 
 def score_unfinished(tx: Tx, assessment: Assessment) -> None:
@@ -205,4 +205,4 @@ def _follow(tx: Tx, result: Assessment, why: Why | None = None) -> None:
     if definitions.instrument_of(tx, result).is_about_depression:
         rejudging.take_in(tx, result, why)
     concerns.tell(tx, result)
-    fhir_queue.queue(tx, result)
+    filings.result_arrived(tx, result)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from bot.telegram.errors import SECOND_POLLER
 from care.core.transactions import Clinic, Tx
 from cli.checkup.findings import Finding, failed, ok, some_of, warning
-from clinic.operations import nightly_backups, readiness
+from clinic.operations import nightly_backups, readiness, unfiled
 from clinic.operations.configuration import Configuration
 from clinic.operations.readiness import Gap, Lack
 from delivery import health_checks
@@ -25,6 +25,7 @@ def examine(clinic: Clinic, configuration: Configuration) -> Iterator[Finding]:
         ]
         if health_checks.has_rival(tx):
             findings.append(failed("polling", SECOND_POLLER))
+        findings += _of_the_record(tx)
     yield from findings
     yield from _kept(clinic, configuration)
     if not figures.processes:
@@ -89,6 +90,19 @@ def _kept(clinic: Clinic, configuration: Configuration) -> Iterator[Finding]:
         yield failed("backups", "There is no recent one. Start moodline serve, which makes one.")
     elif state.is_on:
         yield ok("backups", f"The server makes one each night, in {state.folder}.")
+
+
+def _of_the_record(tx: Tx) -> Iterator[Finding]:
+    if not tx.policy.fhir_url:
+        return
+    if newest := tx.first(unfiled.troubled(tx)):
+        yield failed(
+            "health record",
+            f"It has not taken {tx.count(unfiled.troubled(tx))} result(s) or summaries. "
+            f"{newest.error or 'No server has tried to send them.'} See moodline fhir status, then: moodline fhir send",
+        )
+    else:
+        yield ok("health record", "Nothing that was sent to it is missing.")
 
 
 def _set_aside(count: int) -> Finding:

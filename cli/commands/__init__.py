@@ -11,6 +11,7 @@ MODULES = (
     "operations.doctor",
     "daily_care.episode",
     "files.export",
+    "operations.fhir",
     "files.history_import",
     "files.imports",
     "catalog.instruments",

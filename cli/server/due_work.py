@@ -8,6 +8,7 @@ from care.core.transactions import Tx
 from care.messaging import notices
 from care.safety.alerts import escalation, follow_up
 from care.treatment import past_results, rejudging, reviews
+from clinic.operations import unfiled
 from clinic.people import privacy, taking_back
 from db.models import BatchKind
 from delivery import apprise_sender, health_checks
@@ -54,5 +55,6 @@ JOBS = (
         ),
     ),
     Job("finish", 1, (partial(batches.finish_abandoned, finishers=_FINISHERS), rejudging.go_on_with_any)),
+    Job("record", 10, (unfiled.tell_if_troubled,)),
     Job("purge", 600, (privacy.purge,), batch=500),
 )

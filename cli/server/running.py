@@ -95,12 +95,16 @@ async def run(
         cleanup.callback(db_thread.close)
         presence = Presence(db_thread.beside())
         telegram = TelegramLine(configuration, db_thread, await cleanup.enter_async_context(AsyncExitStack()))
-        senders = {Channel.TELEGRAM: telegram.send, **_other_senders(settings, clinic)}
+        senders: dict[str, Sender] = {
+            Channel.TELEGRAM: telegram.send,
+            Channel.APPRISE: lambda parcel: apprise_sender.send(clinic.policy, parcel),
+        }
         dispatcher = Dispatcher(db_thread.beside(), presence, senders, settings.send_rate)
         parts = [
             presence.run(),
             dispatcher.run(),
             telegram.run(presence, dispatcher.wakeup.set),
+            presence.while_leading(partial(_file_in_record, configuration, db_thread.beside())),
             _every(_SETTINGS_EVERY_SECONDS, partial(configuration.refresh, clinic)),
             _every(_FORGET_EVERY_SECONDS, clinic.database.forget_deleted),
             _every(BACKUPS_EVERY_SECONDS, lambda: nightly_backups.keep_up(clinic, configuration.current)),
@@ -123,14 +127,14 @@ def _freeze_what_is_loaded() -> None:
     gc.set_threshold(20_000)  # A page makes many short-lived objects, and collecting them often stalls it.
 
 
-def _other_senders(settings: Settings, clinic: Clinic) -> dict[str, Sender]:
-    senders: dict[str, Sender] = {Channel.APPRISE: lambda parcel: apprise_sender.send(clinic.policy, parcel)}
-    if settings.fhir_url:
-        from delivery import fhir_sender
+async def _file_in_record(configuration: Configuration, db_thread: DatabaseThread) -> None:
+    while True:
+        if configuration.current.fhir_url:
+            from delivery.health_record import clerk  # Most clinics have none, and start without it.
 
-        token = settings.fhir_token.get_secret_value() if settings.fhir_token else None
-        senders[Channel.FHIR] = partial(fhir_sender.send, clinic, settings.fhir_url, token)
-    return senders
+            await clerk.run(configuration, db_thread)
+        else:
+            await asyncio.sleep(_SETTINGS_EVERY_SECONDS)
 
 
 async def _run_until(

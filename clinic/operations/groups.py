@@ -12,6 +12,8 @@ from care.messaging import addresses
 Values = Mapping[str, str]
 
 _ANY_NUMBER = "%2B12025550100"
+_RECORD_PLACE = ("fhir_url", "fhir_client_id", "fhir_token_url")
+_RECORD_SECRETS = ("fhir_client_secret", "fhir_token")
 MAIL_PORTS = {"starttls": 587, "ssl": 465, "insecure": 25}
 TIMES = ("escalate_urgent", "escalate_review", "follow_up_urgent", "follow_up_review")
 
@@ -95,6 +97,18 @@ def _single_sign_on(values: Values) -> Values:
     return {**values, "oidc_issuer": issuer}
 
 
+def _health_record(values: Values) -> Values:
+    if not is_protected(values.get("fhir_url", "")):
+        raise CareError("Write the whole address, beginning with https://", "fhir_url")
+    if values.get("fhir_token_url") and not is_protected(values["fhir_token_url"]):
+        raise CareError("Write the whole address, beginning with https://", "fhir_token_url")
+    if values.get("fhir_client_secret") and not values.get("fhir_client_id"):
+        raise CareError("A secret needs its client ID.", "fhir_client_id")
+    if values.get("fhir_token") and values.get("fhir_client_id"):
+        raise CareError("Give either a client ID or a fixed token, not both.", "fhir_token")
+    return values
+
+
 def is_protected(url: str) -> bool:
     try:
         return url.startswith("https://") or (url.startswith("http://") and is_local(url))
@@ -129,6 +143,13 @@ GROUPS = {
         ("oidc_issuer", "oidc_client_id"),
         None,
         _single_sign_on,
+    ),
+    "record": Group(
+        (*_RECORD_PLACE, *_RECORD_SECRETS, "fhir_patient_system", "fhir_sends", "fhir_scope"),
+        _RECORD_SECRETS,
+        _RECORD_PLACE,
+        None,
+        _health_record,
     ),
     "passwords": Group(("passwords",)),
     "backups": Group(("backups", "backup_folder")),

@@ -13,7 +13,7 @@ import platformdirs
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from care.core.policy import RECIPIENT, Policy
+from care.core.policy import RECIPIENT, Policy, Sends
 from care.safety.crisis import MAX_CONTACT
 from locales.places import parse_country
 
@@ -43,6 +43,12 @@ def _web_address(value: str) -> str:
 def _service(value: str) -> str:
     if "://" not in value or RECIPIENT not in value:
         raise ValueError(f"write an Apprise address with {RECIPIENT} where the recipient goes")
+    return value
+
+
+def _identifier_system(value: str) -> str:
+    if not re.fullmatch(r"[a-z][a-z\d+.-]*:[^\s|]+", value):
+        raise ValueError("write the system's whole name, such as https://example.org/mrn or urn:oid:1.2.3")
     return value
 
 
@@ -87,6 +93,14 @@ class Settings(BaseSettings):
     heartbeat_url: WebAddress | None = None
     fhir_url: BaseAddress | None = None
     fhir_token: SecretStr | None = None
+    fhir_patient_system: Annotated[str, AfterValidator(_identifier_system)] | None = None
+    fhir_sends: Sends = _DEFAULTS.fhir_sends
+    fhir_client_id: str | None = None
+    fhir_client_secret: SecretStr | None = None
+    fhir_key_file: Place | None = None
+    fhir_key_id: str | None = None
+    fhir_token_url: WebAddress | None = None
+    fhir_scope: str | None = None
     passwords: bool = True
     oidc_issuer: WebAddress | None = None
     oidc_client_id: str | None = None

@@ -10,7 +10,17 @@ from care.core import audit
 from care.core.clock import today_of, zone_of
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from care.treatment import due_reviews, episodes, notes, regimen, rejudging, restarts, treatments, undoing
+from care.treatment import (
+    due_reviews,
+    episodes,
+    filings,
+    notes,
+    regimen,
+    rejudging,
+    restarts,
+    treatments,
+    undoing,
+)
 from care.treatment.regimen import Span
 from clinic.people import patients
 from db.models import Decision, Move, Note, Patient, PatientState, TreatmentEntry
@@ -57,6 +67,7 @@ def record(tx: Tx, patient: Patient, choice: Choice) -> tuple[Note, str | None]:
     elif choice.look_again:
         note.look_again = choice.look_again
         due_reviews.plan(tx, note, _morning_of(tx, patient, choice.look_again))
+    filings.summary_changed(tx, patient)
     return note, _NOTHING_CHANGED if choice.decision in _NEEDS_AN_ENTRY and not entries else None
 
 
@@ -81,6 +92,7 @@ def undo(tx: Tx, patient: Patient, note_id: int, reason: str | None) -> Note:
     later = select(Note).filter_by(patient_id=patient.id, undone_at=None).where(Note.decision.is_not(None))
     due_reviews.reopen(tx, patient, note, tx.first(later.where(Note.id > note.id).order_by(Note.id)))
     rejudging.changed(tx, patient, tx.now)
+    filings.withdraw_summaries(tx, patient, note.written_at)
     return note
 
 

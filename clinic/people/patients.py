@@ -13,7 +13,7 @@ from care.core.errors import CareError, unknown
 from care.core.transactions import Tx
 from care.messaging import addresses, notices, outbox
 from care.safety.alerts import handing_over, handling, raising
-from care.treatment import assessments, due_reviews, restarts
+from care.treatment import assessments, due_reviews, filings, restarts
 from clinic.people import chat_links, connections, personal
 from db.models import (
     CONSENTED,
@@ -98,7 +98,9 @@ def edit(tx: Tx, patient: Patient, details: Mapping[str, str | None]) -> None:
     """Its code, any detail that `add` takes, or several. None keeps one; empty text clears it."""
     changes = {name: value.strip() for name, value in details.items() if value is not None}
     zone = tx.lock(patient).timezone
-    if (code := changes.get("code")) is not None:
+    if (code := changes.get("code")) not in (None, patient.code):
+        filings.code_changed(tx, patient)
+    if code is not None:
         patient.code = (
             names.checked(code, "code") if names.key(code) == patient.code_key else _free_code(tx, code)
         )

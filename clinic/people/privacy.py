@@ -22,6 +22,7 @@ from db.models import (
     Delivery,
     Episode,
     EpisodeBreak,
+    Filing,
     Lease,
     Note,
     Notice,
@@ -79,6 +80,7 @@ def export(tx: Tx, patient: Patient) -> dict[str, Any]:
         "reviews": theirs(Review),
         "messages": theirs(PatientMessage),
         "safety_plans": theirs(SafetyPlan),
+        "health_record": theirs(Filing),
         "inbox": rows(select(Update).where(in_their_chat(patient)).order_by(Update.id)),
         "outbox": rows(queued.where(~to_clinicians)),
         "outbox_to_clinicians": [

@@ -15,6 +15,7 @@ from db.models.attention import (
 )
 from db.models.base import MAX_ID, Base, Undoable
 from db.models.catalog import Definition, LoadedWording, ThresholdChange, WordingText
+from db.models.health_record import Filing
 from db.models.measures import (
     Assessment,
     Change,
@@ -81,6 +82,7 @@ __all__ = [
     "Ending",
     "Episode",
     "EpisodeBreak",
+    "Filing",
     "Lease",
     "LoadedWording",
     "Medium",

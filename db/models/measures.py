@@ -174,6 +174,9 @@ class Assessment(Base):
     sent_at: Mapped[datetime | None]
     started_at: Mapped[datetime | None]
     completed_at: Mapped[datetime | None]
+    changed_at: Mapped[
+        datetime | None
+    ]  # When it was stored or put right, whatever its date. An import has its batch's.
     # Both are cleared on closing. `wake_at` is the next time that anything is due, expiry included.
     expires_at: Mapped[datetime | None]
     wake_at: Mapped[datetime | None]

@@ -108,6 +108,7 @@ class Batch(Base):
     work: Mapped[dict[str, Any] | None]
     done_up_to: Mapped[int] = mapped_column(BIG_ID, default=0)
     # Of an import.
+    accepted_at: Mapped[datetime | None]
     file_name: Mapped[str | None]
     size: Mapped[int | None]
     undone_at: Mapped[datetime | None]

@@ -14,7 +14,7 @@ class Channel(StrEnum):
     TELEGRAM = "telegram"
     WEB = "web"
     APPRISE = "apprise"
-    FHIR = "fhir"
+    FHIR = "fhir"  # Only in rows that the first release wrote.
 
 
 class PatientState(StrEnum):
@@ -128,6 +128,7 @@ class Patient(Base):
     notify_url: Mapped[str | None]
     asked_for_zone: Mapped[Flag]
     created_at: Mapped[datetime]
+    recoded_at: Mapped[datetime | None]
     joined_at: Mapped[datetime | None]
     blocked_at: Mapped[datetime | None]  # Since when no prompt has reached them.
     is_still_tried: Mapped[Flag]  # Only a prompt can show that a mailbox works again.

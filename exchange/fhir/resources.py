@@ -54,10 +54,10 @@ def responses(entry: Entry, asked: Questionnaire) -> list[Json]:
         "language": asked.language,
         "questionnaire": asked.url,
         "status": "completed" if result.completed_at else "stopped",
-        "subject": _subject(entry.who),
+        "subject": subject(entry.who),
         "authored": _time(entry),
         "author": {"display": entry.rater} if entry.rater else None,
-        "source": _subject(entry.who) if entry.form.instrument.rater == "patient" else None,
+        "source": subject(entry.who) if entry.form.instrument.rater == "patient" else None,
         "item": items,
     }
     return [_unless_void(entry, pruned(response))]
@@ -79,12 +79,13 @@ def observations(entry: Entry, asked: Questionnaire) -> list[Json]:
     return [_unless_void(entry, one) for one in found]
 
 
+def in_error(resource: Json) -> Json:
+    kept = {name: resource[name] for name in _KEPT_WHEN_VOID if name in resource}
+    return kept | {"status": "entered-in-error"}
+
+
 def _unless_void(entry: Entry, resource: Json) -> Json:
-    if not entry.is_void:
-        return resource
-    return {name: resource[name] for name in _KEPT_WHEN_VOID if name in resource} | {
-        "status": "entered-in-error"
-    }
+    return in_error(resource) if entry.is_void else resource
 
 
 def _observation(entry: Entry, scale: Instrument, total: int | None, marks: list[Mark]) -> Json:
@@ -104,7 +105,7 @@ def _observation(entry: Entry, scale: Instrument, total: int | None, marks: list
             "status": "final",
             "category": [{"coding": [_SURVEY]}],
             "code": {"coding": codes, "text": name},
-            "subject": _subject(entry.who),
+            "subject": subject(entry.who),
             "effectiveDateTime": _time(entry),
             "valueQuantity": None if total is None else {"value": total, **_SCORE},
             "dataAbsentReason": {"coding": [_UNKNOWN]} if total is None else None,
@@ -130,7 +131,7 @@ def _identifier(who: Identity) -> Json:
     return {"system": code_system(who.source), "value": who.code}
 
 
-def _subject(who: Identity) -> Json:
+def subject(who: Identity) -> Json:
     return {"reference": f"Patient/{who.key}", "identifier": _identifier(who)}
 
 

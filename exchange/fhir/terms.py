@@ -13,6 +13,7 @@ INSTRUMENTS = "urn:moodline:instrument"
 ITEMS = "urn:moodline:item"
 ANSWERS = "urn:moodline:answer"
 SEVERITIES = "urn:moodline:severity"
+IDS = "urn:moodline:id"
 MARKS = "urn:moodline:mark"
 
 _PERIODS = {Recall.TODAY.value: "today", Recall.SINCE_LAST.value: "the time since the last check-in"}

@@ -1,6 +1,6 @@
 """Closed assessments as they leave the clinic, the same for every format."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
@@ -19,7 +19,7 @@ from instruments import Catalog, Instrument, Level
 ANSWERED = (Status.COMPLETE, Status.INCOMPLETE)
 CLOSED = (*ANSWERED, Status.MISSED, Status.NOT_SENT, Status.CANCELLED)
 
-_MOMENT = func.coalesce(Assessment.completed_at, Assessment.started_at, Assessment.due_at)
+MOMENT = func.coalesce(Assessment.completed_at, Assessment.started_at, Assessment.due_at)
 _ENTRIES = (
     select(Assessment, Clinician.name, Episode.started_at)
     .select_from(Assessment)
@@ -94,17 +94,18 @@ class Selection:
     instrument: str | None = None
     answered_only: bool = False
     void_too: bool = False  # For a receiver that may hold a result already, and must be told to drop it.
+    also: Sequence[ColumnElement[bool]] = ()
 
     def conditions(self) -> list[ColumnElement[bool]]:
         """A little too wide, since zones differ: `holds` has the last word."""
         statuses = (*(ANSWERED if self.answered_only else CLOSED), *([Status.VOID] if self.void_too else []))
-        found: list[ColumnElement[bool]] = [Assessment.status.in_(statuses)]
+        found: list[ColumnElement[bool]] = [Assessment.status.in_(statuses), *self.also]
         if self.instrument:
             found.append(Assessment.instrument == self.instrument)
         if self.since and self.since.year > date.min.year:
-            found.append(datetime.combine(self.since, time(), UTC) - timedelta(days=1) <= _MOMENT)
+            found.append(datetime.combine(self.since, time(), UTC) - timedelta(days=1) <= MOMENT)
         if self.until and self.until.year < date.max.year:
-            found.append(datetime.combine(self.until, time(), UTC) + timedelta(days=2) > _MOMENT)
+            found.append(datetime.combine(self.until, time(), UTC) + timedelta(days=2) > MOMENT)
         return found
 
     def holds(self, moment: datetime, zone: str | None) -> bool:
@@ -151,7 +152,7 @@ class Extract:
 
     def _survey(self) -> Iterator[tuple[int, int, str, str]]:
         facts = (Assessment.id, Assessment.patient_id, Assessment.instrument, Assessment.instrument_version)
-        query = select(*facts, _MOMENT, Patient.timezone).join(Patient).where(*self._selection.conditions())
+        query = select(*facts, MOMENT, Patient.timezone).join(Patient).where(*self._selection.conditions())
         ids = self._selection.patient_ids
         for part in [query] if ids is None else [query.where(Patient.id.in_(some)) for some in _batches(ids)]:
             for row in self.tx.session.execute(part.execution_options(yield_per=_BATCH)):
@@ -185,6 +186,13 @@ def in_order_of_id(tx: Tx, selection: Selection, first: int, last: int | None = 
             if selection.holds(entry.moment, patient.timezone):
                 yield entry
         first = rows[-1][0].id + 1
+
+
+def size(tx: Tx, selection: Selection) -> int:
+    """Or a little more, as `conditions` are."""
+    ids = selection.patient_ids
+    theirs = [] if ids is None else [Assessment.patient_id.in_(ids)]
+    return tx.count(select(Assessment.id).where(*selection.conditions(), *theirs))
 
 
 def form_of(tx: Tx, instrument_id: str, version: str) -> Form:

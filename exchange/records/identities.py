@@ -14,13 +14,13 @@ MAX_WEEKS_SHIFTED = 104
 
 class Identity:
     def __init__(self, installation: Installation, patient: Patient) -> None:
-        self.patient_id, self.code = patient.id, patient.code
+        self.patient_id, self.code, self.recoded_at = patient.id, patient.code, patient.recoded_at
         self.source = installation.name
-        self.key = self._key(patient.id, patient.created_at)
+        self.key = self.key_for(patient.id, patient.created_at)
         self._zone = ZoneInfo(patient.timezone or "UTC")
 
     def key_of(self, assessment: Assessment) -> str:
-        return self._key(assessment.id, assessment.due_at)
+        return self.key_for(assessment.id, assessment.due_at)
 
     def time(self, moment: datetime) -> datetime:
         return moment.astimezone(self._zone)
@@ -31,7 +31,7 @@ class Identity:
     def name(self, clinician: str | None) -> str | None:
         return clinician
 
-    def _key(self, row_id: int, made_at: datetime) -> str:
+    def key_for(self, row_id: int, made_at: datetime) -> str:
         # A restored backup hands out row ids again. The time keeps such rows apart in another system.
         return f"{self.source}-{row_id}-{int(made_at.timestamp()) % 2**32:x}"
 
@@ -51,8 +51,8 @@ class ResearchIdentity(Identity):
     def name(self, clinician: str | None) -> str | None:
         return None
 
-    def _key(self, row_id: int, made_at: datetime) -> str:
-        return self._digest(super()._key(row_id, made_at))[:32]
+    def key_for(self, row_id: int, made_at: datetime) -> str:
+        return self._digest(super().key_for(row_id, made_at))[:32]
 
     def _digest(self, text: str) -> str:
         return hmac.new(self._secret, text.encode(), hashlib.sha256).hexdigest()

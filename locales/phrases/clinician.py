@@ -40,6 +40,7 @@ WAY_IN_CHANGED = P(
 TEST_MESSAGE = P("This is a test from Moodline. It has arrived, so these settings work.")
 BACKUP_FAILED = P("Moodline's backup has failed\n{error}\n{link}")
 BACKUP_STALE = P("Moodline has no recent backup\n{link}")
+RECORD_LACKS = P("The health record has not taken everything from Moodline\nMissing: {count}\n{link}")
 KEY_DOWNLOADED = P("Moodline's key was downloaded\n{name} has it. With a backup, it opens every record.")
 
 # Alerts

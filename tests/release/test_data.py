@@ -3,13 +3,16 @@
 import csv
 import json
 import shutil
+from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
 import psycopg
 import pytest
+import sqlcipher3
 
 from cli.settings import load_settings
+from db import keys
 from tests.support import cast, pages
 
 RELEASE = Path(__file__).parent / "3e3de03"
@@ -36,6 +39,14 @@ class Recorded:
         else:
             self.settings.home.mkdir()
             shutil.copy(self.folder / "moodline.db", self.settings.home)
+
+    def as_released(self):
+        """A connection that migrates nothing."""
+        if self.settings.database_url:
+            return closing(psycopg.connect(self.settings.database_url.get_secret_value()))
+        connection = sqlcipher3.connect(self.settings.home / "moodline.db")
+        connection.execute(f"PRAGMA key = \"x'{keys.read_key(self.settings.key_file)}'\"")
+        return closing(connection)
 
     def chat(self, who):
         """With a message to hang the old buttons on."""
@@ -177,3 +188,25 @@ def test_its_backup_is_restored_over_the_upgraded_database_with_the_safe_side_ca
         "restore", released.folder / "backup.db", *(["--replaces", old.get_secret_value()] if old else [])
     )
     assert (found["disconnected"], found["connected"], found["alerts"]) == (["P002"], [], [])
+
+
+@pytest.mark.cold_start
+def test_what_waited_for_the_health_record_is_still_owed(site):
+    """The release queued each result in the outbox, and gave up after three days."""
+    recorded = Recorded(site, "postgres" if load_settings().database_url else "embedded")
+    recorded.put_in_place()
+    with recorded.as_released() as connection:
+        results = connection.execute(
+            "SELECT id, patient_id FROM assessments WHERE status = 'complete'"
+        ).fetchall()
+        for (result, patient), outcome in zip(results, ("NULL", "'failed'", "'sent'"), strict=False):
+            connection.execute(
+                "INSERT INTO outbox (channel, address, priority, payload, patient_id, created_at, attempts, "
+                "done_at, outcome) "
+                f"""SELECT 'fhir', 'fhir:0', 2, '{{"assessment": {result}}}', {patient}, due_at, 0, """
+                f"{'NULL' if outcome == 'NULL' else 'due_at'}, {outcome} FROM assessments WHERE id = {result}"
+            )
+        connection.commit()
+    site.configure(fhir_url="http://127.0.0.1:1/never-called")
+    status = site.do("fhir", "status")
+    assert status["waiting"] + status["not_taken"] == 2

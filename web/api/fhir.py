@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from http import HTTPStatus
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse
+from starlette.concurrency import run_in_threadpool
 
 from care.core import audit, tokens
 from care.core.transactions import Clinic, Tx
@@ -18,6 +19,7 @@ from exchange.fhir.finding import Found
 from exchange.fhir.terms import MEDIA_TYPE, Json, pruned
 
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+_FORM = "application/x-www-form-urlencoded"
 # Each refusal's type in an OperationOutcome, and the headers that HTTP asks for with it.
 _REFUSALS: dict[HTTPStatus, tuple[str, dict[str, str]]] = {
     HTTPStatus.BAD_REQUEST: ("invalid", {}),
@@ -42,10 +44,14 @@ def router(clinic: Clinic) -> APIRouter:
         return _json(_capabilities(clinic.policy.public_url + PATH, clinic.clock().date().isoformat()))
 
     @routes.get("/{kind}")
-    def search(request: Request, kind: str) -> JSONResponse:
-        return _answer(
-            clinic, request, kind, lambda tx: _search(tx, tx.policy.public_url + PATH, kind, request)
-        )
+    @routes.api_route("/{kind}/_search", methods=["GET", "POST"])
+    async def search(request: Request, kind: str) -> JSONResponse:
+        asked = request.query_params.multi_items()
+        if body := await request.body():
+            if not request.headers.get("Content-Type", "").lower().startswith(_FORM):
+                return _outcome(HTTPStatus.BAD_REQUEST, f"Send the parameters as {_FORM}.")
+            asked += parse_qsl(body.decode(errors="replace"), keep_blank_values=True)
+        return await run_in_threadpool(_answer, clinic, request, kind, lambda tx: _search(tx, kind, asked))
 
     @routes.get("/{kind}/{resource_id}")
     def read(request: Request, kind: str, resource_id: str) -> JSONResponse:
@@ -96,9 +102,9 @@ def _read(tx: Tx, kind: str, resource_id: str) -> tuple[Json, list[Found]]:
     raise _Refused(HTTPStatus.NOT_FOUND, f"There is no {kind} with that id.")
 
 
-def _search(tx: Tx, base: str, kind: str, request: Request) -> tuple[Json, list[Found]]:
-    asked = request.query_params.multi_items()
-    page, has_more = finding.search(tx, queries.parse(kind, asked))
+def _search(tx: Tx, kind: str, asked: list[tuple[str, str]]) -> tuple[Json, list[Found]]:
+    base = tx.policy.public_url + PATH
+    page, has_more, total = finding.search(tx, queries.parse(kind, asked))
     links = {"self": asked}
     if has_more:
         cursor = ".".join(map(str, page[-1].place))
@@ -106,7 +112,7 @@ def _search(tx: Tx, base: str, kind: str, request: Request) -> tuple[Json, list[
     bundle = {
         "resourceType": "Bundle",
         "type": "searchset",
-        "total": None if has_more or queries.AFTER in request.query_params else len(page),
+        "total": total,
         "link": [
             {"relation": relation, "url": f"{base}/{kind}?{urlencode(pairs)}".rstrip("?")}
             for relation, pairs in links.items()

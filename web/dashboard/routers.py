@@ -6,6 +6,7 @@ from web.dashboard.admin import (
     checks,
     clinicians,
     destinations,
+    health_record,
     imports,
     teams,
     uploads,
@@ -32,6 +33,6 @@ _PAGES = (
     *(first_page, alerts, enrolment, record, messages, safety, managing, schedules, sheets, exports),
     *(reviewing, treating, correcting, connections, outcomes, invitations),
     *(clinicians, ways_in, destinations, administration, teams, imports, uploads, checks, settings, backups),
-    *(protocols, instruments, wording, languages),
+    *(health_record, protocols, instruments, wording, languages),
 )
 ROUTERS = tuple(module.router for module in _PAGES)

@@ -16,7 +16,7 @@ from locales.catalog import messages
 DOMAIN = "dashboard"
 
 _ROOT = Path(__file__).parents[2]
-_SOURCES = ("care", "clinic", "scheduler", "locales", "web", "exchange/roster.py")
+_SOURCES = ("care", "clinic", "scheduler", "delivery/health_record", "locales", "web", "exchange/roster.py")
 _REFUSALS = ("CareError", "NoService", "LocaleError", "Unconfirmed", "remark")
 _COMMAND = r"(?:\bmoodline [a-z]|(?<!\S)--[a-z]|\(--[a-z])"
 _NOUNS = (

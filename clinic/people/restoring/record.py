@@ -3,7 +3,7 @@
 from sqlalchemy import select
 
 from care.safety import thoughts
-from care.treatment import copies, rejudging
+from care.treatment import copies, filings, rejudging
 from clinic.people import patients
 from clinic.people.restoring.comparing import Pair, copy_of
 from db.models import Assessment, Batch, Clinician, Patient, PatientState, ResultChange, Status
@@ -58,4 +58,5 @@ def _follow(pair: Pair, theirs: Assessment) -> Assessment | None:
     if own.status == Status.VOID:
         own.episode_id = None
     tx.session.add_all(copy_of(one, id=None) for one in news)
+    filings.result_changed(tx, own)
     return own

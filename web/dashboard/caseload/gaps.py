@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 from care.core import leases
 from care.core.transactions import Tx
 from care.messaging import destinations
-from clinic.operations import nightly_backups, readiness
+from clinic.operations import nightly_backups, readiness, unfiled
 from clinic.operations.readiness import Lack
 from db.models import Patient
 from delivery import health_checks
@@ -81,6 +81,8 @@ def _of_the_server(staff: Staff, tx: Tx) -> Iterator[Risk]:
     if health_checks.has_rival(tx):
         text = _("Another program uses this bot's token, and takes some of its messages.")
         yield Risk(text, _("Check it"), telegram)
+    if tx.policy.fhir_url and tx.first(unfiled.lasting(tx)):
+        yield Risk(_("The health record has not taken everything."), _("Check it"), "/admin/record")
     backups = nightly_backups.state(tx, configuration.current)
     if backups.is_stale or (backups.is_on and backups.error):
         text = _("The last backup failed.") if backups.error else _("There is no recent backup.")

@@ -15,7 +15,7 @@ def show(staff: SignedIn, patient_id: int) -> Response:
     staff.note_reading("read messages", patient_id)
     with staff.clinic.read() as tx:
         patient = tx.session.get_one(Patient, patient_id)
-        paging = staff.paging(record.count(tx, replies.thread(patient)))
+        paging = staff.paging(tx.count(replies.thread(patient)))
         found = tx.all(replies.thread(patient).offset(paging.skip).limit(paging.size))
         return staff.page(
             "dashboard/messages.html",

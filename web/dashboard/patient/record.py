@@ -13,6 +13,7 @@ from care.safety import suicide_answers
 from care.safety.alerts import history
 from care.treatment import briefing, copies, episodes, findings, notes, readings, regimen, result_texts
 from care.treatment.corrections import ANSWERED
+from clinic.operations import unfiled
 from clinic.people import access, replies
 from clinic.views import caseload_rows, visit_summary
 from db.models import Alert, AlertEvent, Assessment, Patient, Status, Step
@@ -60,7 +61,20 @@ def show(staff: SignedIn, patient_id: int) -> Response:
             ],
             past_alerts=_past_alerts(tx, patient),
             notices=notices.newest(tx, patient, _OTHERS_SHOWN),
+            filed=unfiled.of_patient(tx, patient),
         )
+
+
+@router.post("/record")
+def send_to_record(staff: SignedIn, patient_id: int) -> Response:
+    with staff.submitting() as tx:
+        patient = staff.own(tx, patient_id)
+        if not staff.is_replay(tx):
+            (unfiled.send_again if staff.field("again") else unfiled.send_summary)(tx, patient)
+        return staff.redirect(
+            f"/patients/{patient_id}", staff.gettext("It is on its way to the health record.")
+        )
+    return show(staff, patient_id)
 
 
 @router.get("/results")
@@ -68,9 +82,15 @@ def list_results(staff: SignedIn, patient_id: int) -> Response:
     staff.note_reading("read results", patient_id)
     with staff.clinic.read() as tx:
         patient = tx.session.get_one(Patient, patient_id)
-        paging = staff.paging(count(tx, _asked(patient)))
+        paging = staff.paging(tx.count(_asked(patient)))
         results = [_result(tx, one) for one in tx.all(_asked(patient).offset(paging.skip).limit(paging.size))]
-        return staff.page("dashboard/results.html", **heading(staff, patient), results=results, paging=paging)
+        return staff.page(
+            "dashboard/results.html",
+            **heading(staff, patient),
+            results=results,
+            paging=paging,
+            filed=unfiled.of_patient(tx, patient),
+        )
 
 
 @router.get("/results/{assessment_id}")
@@ -103,7 +123,7 @@ def list_alerts(staff: SignedIn, patient_id: int) -> Response:
     with staff.clinic.read() as tx:
         patient = tx.session.get_one(Patient, patient_id)
         theirs = select(Alert).filter_by(patient_id=patient_id).order_by(Alert.id.desc())
-        paging = staff.paging(count(tx, theirs))
+        paging = staff.paging(tx.count(theirs))
         found = tx.all(theirs.offset(paging.skip).limit(paging.size))
         return staff.page("dashboard/past_alerts.html", **heading(staff, patient), found=found, paging=paging)
 
@@ -145,10 +165,6 @@ def _asked(patient: Patient) -> Select[Assessment]:
     )
     when = func.coalesce(Assessment.completed_at, Assessment.due_at)
     return theirs.order_by(when.desc(), Assessment.id.desc())
-
-
-def count(tx: Tx, found: Select[Any]) -> int:
-    return tx.session.scalar(select(func.count()).select_from(found.order_by(None).subquery())) or 0
 
 
 def _result(tx: Tx, assessment: Assessment) -> Result:

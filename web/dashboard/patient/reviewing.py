@@ -57,7 +57,7 @@ def list_notes(staff: SignedIn, patient_id: int) -> Response:
     with staff.clinic.read() as tx:
         patient = tx.session.get_one(Patient, patient_id)
         theirs = notes.of(patient, undone_too=True)
-        paging = staff.paging(record.count(tx, theirs))
+        paging = staff.paging(tx.count(theirs))
         return staff.page(
             "dashboard/notes.html",
             **record.heading(staff, patient),

@@ -7,7 +7,7 @@ from fastapi import APIRouter, HTTPException, Path, Response
 from bot.telegram import bot_identity, client
 from care.core import audit
 from care.messaging import destinations
-from clinic.operations import nightly_backups, readiness
+from clinic.operations import nightly_backups, readiness, unfiled
 from clinic.operations.configuration import Configuration
 from clinic.operations.groups import GROUPS, TIMES, Values
 from db.models import Channel
@@ -77,6 +77,8 @@ def _save(staff: Staff, configuration: Configuration, name: str, values: Values)
                 destinations.fail_all(tx, Channel.TELEGRAM, "it was linked to another bot")
             bot_identity.remember(tx, after.bot_id, bot_name)
         deliveries.retry_now(tx)
+        if name == "record":
+            unfiled.retry_now(tx)
     configuration.refresh(staff.clinic)
     return []
 

@@ -110,6 +110,17 @@ def _provider(staff: Staff, settings: Settings) -> str:
     )
 
 
+def _health_record(staff: Staff, settings: Settings) -> str:
+    from delivery.health_record import trial
+
+    if not settings.fhir_url:
+        raise CareError("Write the whole address, beginning with https://", "fhir_url")
+    trial.check(settings, staff.clinic.clock, staff.field("code"))
+    if staff.field("code"):
+        return staff.gettext("The health record lets Moodline in, and has that patient.")
+    return staff.gettext("The health record lets Moodline in.")
+
+
 TRIALS: dict[str, Callable[[Staff, Settings], str]] = {
     "telegram": _telegram,
     "mail": _mail,
@@ -117,6 +128,7 @@ TRIALS: dict[str, Callable[[Staff, Settings], str]] = {
     "address": _address,
     "times": _times,
     "sso": _provider,
+    "record": _health_record,
 }
 
 

@@ -1,0 +1,1 @@
+"""Filing results and summaries in the clinic's FHIR server."""
