@@ -19,6 +19,7 @@ from exchange.scoring import (
 )
 from exchange.scoring.cells import UNREADABLE
 from exchange.scoring.item_texts import Loaded
+from exchange.scoring.keywords import speaks_of_suicide
 from exchange.scoring.matching import HeaderMatcher
 from exchange.scoring.numbers import whole_number
 from exchange.scoring.vocabulary import (
@@ -27,8 +28,6 @@ from exchange.scoring.vocabulary import (
     INSTRUMENT_NAMES,
     PATIENT_NAMES,
     PATIENT_NAMES_TOO,
-    SUICIDE_WORDS,
-    plain_words,
 )
 from exchange.tables import Row, Table, header_key
 from instruments import Catalog, Instrument
@@ -116,9 +115,7 @@ class PlainRows:
         if unread := [repr(name[:40]) for column, name in enumerate(headers) if name and column not in used]:
             yield f"Columns not read: {', '.join(unread[:_SHOWN])}{'…' if unread[_SHOWN:] else '.'}"
         for column, name in enumerate(headers):
-            if column not in used and SUICIDE_WORDS.search(
-                plain_words(f"{name} {self._table.descriptions[column]}")
-            ):
+            if column not in used and speaks_of_suicide(f"{name} {self._table.descriptions[column]}"):
                 yield f"{name[:40]!r} speaks of suicide and was NOT read. If it is an item, name it with --items."
         yield from self._advice
         yield from (f"{remark}: {count:,}." for remark, count in self._remarks.items())
@@ -198,10 +195,11 @@ class PlainRows:
             items = safety
         reader = AnswerReader(self._catalog, instrument, self._table, items, hints, self._loaded)
         has_every_domain = all(items.keys() & domain.items for domain in instrument.domains)
-        if has_every_domain and (miscoding := suspect_coding(reader, rows)):
+        if miscoding := suspect_coding(reader, rows):
             if miscoding.is_sure:
                 raise ExchangeError(miscoding.advice)
-            self._advice.append(miscoding.advice)
+            if has_every_domain:  # A lone item may well have no 0.
+                self._advice.append(miscoding.advice)
         unread = (
             row
             for row in rows

@@ -7,12 +7,13 @@ from functools import cache
 from itertools import islice
 
 from exchange.errors import ExchangeError
+from exchange.scoring.cell_parts import as_rivals
 from exchange.scoring.columns import require_column, split_names
+from exchange.scoring.form_doubts import separating_column
 from exchange.scoring.form_grouping import form_parts, group_rows, whole_cell
 from exchange.scoring.hints import Hints
-from exchange.scoring.vocabulary import (
-    INSTRUMENT_NAMES,
-)
+from exchange.scoring.question_column import question_column, questions_by_item
+from exchange.scoring.vocabulary import INSTRUMENT_NAMES
 from exchange.tables import Row, Table, header_key
 from exchange.tables.layout import MAX_CELLS
 
@@ -32,6 +33,7 @@ ANSWER_NAMES = (
     "score",
     "result",
 )
+_NO_COLUMN = "-"
 _BARE_ITEM = re.compile(r"(q|item|question)?[ _]?\d{1,2}[ab]?", re.IGNORECASE)
 _FEWEST_NAMES = 3
 _LEAST_SHARE = 0.25  # Of a column that names items. A column of remarks may name a few by chance.
@@ -46,14 +48,23 @@ def gather_answers(table: Table, hints: Hints, recognise: Callable[[str], bool])
     rows = _all_rows(table)
     names = _item_names(table, rows, item, answer)
     others = [column for column in range(len(table.headers)) if column not in (item, answer)]
+    question = question_column(table, rows, names, others)
     if named := split_names(hints.form_columns):
-        parts = {
-            column: whole_cell(column)
-            for column in (require_column(table, n, "--form-columns") for n in named)
-        }
+        columns = (require_column(table, name, "--form-columns") for name in named if name != _NO_COLUMN)
+        parts = {column: whole_cell(column) for column in columns}
     else:
         parts = form_parts(table, hints, rows, names, others)
     forms = group_rows(rows, list(parts.values()))
+    if not named:
+        of_answers = set(map(header_key, (*ITEM_NAMES, *ANSWER_NAMES)))
+        unused = [
+            c
+            for c in others
+            if c not in (*parts, question) and header_key(table.headers[c]) not in of_answers
+        ]
+        given = [row.get(answer) for row in rows]
+        if (column := separating_column(table, rows, names, given, forms, parts, unused)) is not None:
+            raise _ask_for_forms([table.headers[one] for one in parts], table.headers[column])
     kept = [
         c for c in others if c in parts or all(len({rows[n].get(c) for n in form}) == 1 for form in forms)
     ]
@@ -68,8 +79,7 @@ def gather_answers(table: Table, hints: Hints, recognise: Callable[[str], bool])
         for place in form:
             if cell := rows[place].get(answer):
                 given.setdefault(names[place], {})[cell] = None
-        # Two answers to one item stand together, and so are read as neither.
-        answers = (" / ".join(given.get(name, ())) for name in items)
+        answers = (as_rivals(given.get(name, ())) for name in items)
         return Row(rows[form[0]].line, [*(rows[form[0]].cells[column] for column in kept), *answers])
 
     by = ", ".join(repr(table.headers[column]) for column in parts) or "no column"
@@ -77,6 +87,7 @@ def gather_answers(table: Table, hints: Hints, recognise: Callable[[str], bool])
         f"Each row holds one answer: items are under {table.headers[item]!r}, and answers under "
         f"{table.headers[answer]!r}. Forms are told apart by {by}; --form-columns names others."
     )
+    questions = {} if question is None else questions_by_item(table, rows, names, question)
     sources = [*kept, *[answer] * len(items)]
     return Table(
         0,
@@ -85,8 +96,17 @@ def gather_answers(table: Table, hints: Hints, recognise: Callable[[str], bool])
         lambda line: line / rows[-1].line,
         [*table.notes, note],
         table.is_workbook,
-        [table.descriptions[column] for column in kept],
+        [*(table.descriptions[column] for column in kept), *(questions.get(name, "") for name in items)],
         {place: table.value_labels[old] for place, old in enumerate(sources) if old in table.value_labels},
+        table.tool,
+    )
+
+
+def _ask_for_forms(used: list[str], unused: str) -> ExchangeError:
+    return ExchangeError(
+        f"Each row holds one answer, and rows that would make one form differ under {unused!r}. If that tells "
+        f'people or visits apart, add --form-columns "{",".join([*used, unused])}"; if it does not, add '
+        f'--form-columns "{",".join(used) or _NO_COLUMN}".'
     )
 
 

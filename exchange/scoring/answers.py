@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
+from exchange.scoring.cell_parts import RIVAL_SIGN
 from exchange.scoring.cells import BLANK, UNREADABLE, CellReader
-from exchange.scoring.columns import ItemColumns, doubt_about, find_items
+from exchange.scoring.columns import ItemColumns, doubt_about, find_items, unlike_suicide
 from exchange.scoring.hints import Hints
 from exchange.scoring.item_texts import Loaded, item_texts, none_loaded
 from exchange.scoring.labels import OptionLabels
@@ -50,7 +51,7 @@ class AnswerReader:
         self.instrument = instrument
         self.table, self.headers = table, table.headers
         self.hints = hints
-        self._columns = columns
+        self._columns, self._loaded = columns, loaded
         texts = cache(lambda: item_texts(catalog, instrument, loaded))
         self.by_column: dict[int, CellReader] = {}
         for item_id, column in columns.items():
@@ -94,9 +95,10 @@ class AnswerReader:
             f"{reader.item.id}={_shorten(self.headers[column])}" for column, reader in self.by_column.items()
         )
         yield f"{self.instrument.name} items: {', '.join(taken)}"
-        for names in filter(any, (self.headers, self.table.descriptions)):
-            if doubt := doubt_about(self.catalog, self.instrument, names, self._columns):
-                yield f"Check the order of the items: {doubt}."
+        if doubt := doubt_about(self.catalog, self.instrument, self.table, self._columns, self._loaded):
+            yield f"Check the order of the items: {doubt}."
+        for doubt in unlike_suicide(self.catalog, self.instrument, self.table, self._columns, self._loaded):
+            yield f"Warning: {doubt}. If another column holds that question, name the items with --items."
         for item in self.instrument.items:
             if item.is_safety and item.id not in self._columns:
                 yield f"No column holds item {item.id} ({item.name}), so it cannot flag any row."
@@ -111,6 +113,9 @@ class AnswerReader:
 
     def _problem(self, row: Row, column: int) -> Problem:
         reader, cell = self.by_column[column], self.table.label(row, column)
+        if RIVAL_SIGN in cell:
+            reason = f"column {_shorten(self.headers[column])}: '{_shorten(cell)}' is more than one answer"
+            return Problem(row.line, reader.item.id, cell, reason)
         options = reader.numbers
         has_gaps = max(options) - min(options) >= len(options)
         due = ", ".join(map(str, options)) if has_gaps else f"{min(options)} to {max(options)}"

@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
+from exchange.scoring.cell_parts import RIVAL_SIGN, parts_of
 from exchange.scoring.hints import Hints
 from exchange.scoring.labels import OptionLabels, label_key
 from exchange.scoring.numbers import LONGEST_CELL, answer_code, numbered_label, stated_number, whole_number
 from exchange.scoring.vocabulary import (
+    ALSO_A_RATING,
     LETTERED_ITEMS,
     LETTERED_SCORES,
     NO_ANSWER,
@@ -33,7 +35,7 @@ class CellReader(dict[str, int]):
     ) -> None:
         self.item = item
         self.is_lettered = item.origin in LETTERED_ITEMS
-        self.value_labels = value_labels
+        self.value_labels = {code: label for code, label in value_labels.items() if label.strip()}
         self._labels, self._hints = labels, hints
         self._missing = {_code(code) for code in hints.missing}
         shift = 0 if hints.coded_from is None else hints.coded_from - min(item.options)
@@ -44,11 +46,12 @@ class CellReader(dict[str, int]):
         stated = set(map(stated_number, value_labels.values()))
         self._labels_state_scores = hints.coded_from is None and stated - {None} == set(item.options)
         self.goes_by_labels = self._do_labels_belie_codes()
+        self._are_codes_vouched = hints.coded_from is not None and self._is_foreign_scale()
 
     def __missing__(self, cell: str) -> int:
         if len(cell) > LONGEST_CELL:
             return UNREADABLE if cell.strip() else BLANK
-        position = self._read(_INVISIBLE.sub("", unicodedata.normalize("NFKC", cell)).strip())
+        position = self._read(_tidy(cell))
         if len(self) < _REMEMBERED_CELLS:
             self[cell] = position
         return position
@@ -56,7 +59,17 @@ class CellReader(dict[str, int]):
     def is_missing(self, text: str) -> bool:
         return _code(text) in self._missing
 
+    def is_named(self, cell: str) -> bool:
+        """Whether its words or --labels give its option, however the file numbers the answers."""
+        if self[cell] < 0:
+            return False
+        label = self.value_labels.get(text := _tidy(cell), text)
+        is_mapped = any(label_key(one) in self._hints.label_scores for one in (label, text))
+        return is_mapped or self._by_value_label(label) is not None
+
     def _read(self, text: str) -> int:
+        if RIVAL_SIGN in text:
+            return UNREADABLE
         label = self.value_labels.get(text, text)
         if not text or self.is_missing(text) or self.is_missing(label):
             return BLANK
@@ -64,12 +77,21 @@ class CellReader(dict[str, int]):
         for key in map(label_key, (label, text)):
             if key in scores:
                 return BLANK if scores[key] is None else self._position(scores[key])
-        option = self._by_value_label(label) if text in self.value_labels else None
-        if option is None and not self.goes_by_labels:
-            option = self._option(text)
-        if option is None and (plain_words(label) in NO_ANSWER or not label.strip(NO_ANSWER_SIGNS)):
+        if text in self.value_labels:
+            return self._read_labelled(text, label)
+        option = None if self.goes_by_labels else self._option(text)
+        return BLANK if option is None and _is_no_answer(text) else self._position(option)
+
+    def _read_labelled(self, code: str, label: str) -> int:
+        """A label that is not known may say anything, so its code does not stand in for it."""
+        if (option := self._by_value_label(label)) is not None:
+            return self._position(option)
+        is_rating = plain_words(label) == ALSO_A_RATING and whole_number(code) in self.numbers
+        if _is_no_answer(label) and not is_rating:
             return BLANK
-        return self._position(option)
+        is_restated = _set_apart_number(label) == whole_number(code) is not None
+        is_trusted = (is_restated or self._are_codes_vouched) and not self.goes_by_labels
+        return self._position(self._option(code) if is_trusted else None)
 
     def _position(self, option: int | None) -> int:
         return self.item.options.index(option) if option in self.item.options else UNREADABLE
@@ -84,12 +106,27 @@ class CellReader(dict[str, int]):
             return option
         # "1 - Some words" and "Some words (1)" count unless the words and the number disagree.
         option, named = self.numbers.get(parts.number), self._by_words(parts.label)
-        return option if option == named or (named is None and parts.is_marked) else None
+        if named is not None:
+            return option if option == named else None
+        return option if parts.is_marked and self._mentioned(parts.label) <= {option} else None
 
     def _by_words(self, text: str) -> int | None:
         if self.is_lettered and (step := _LETTERED_STEP.fullmatch(text)):
-            return int(step[1])
+            return int(step[1]) if self._mentioned(text) <= {int(step[1])} else None
         return None if whole_number(text) is not None else self._labels.option(text)
+
+    def _mentioned(self, text: str) -> set[int]:
+        """Every option that some part of it gives, as when two boxes were ticked."""
+        found: set[int | None] = set()
+        for part in parts_of(text):
+            if self.is_lettered and (step := _LETTERED_STEP.fullmatch(part)):
+                found.add(int(step[1]))
+                continue
+            if (number := _set_apart_number(part)) is not None:
+                found.add(self.numbers.get(number))
+            if whole_number(part) is None:
+                found.add(self._labels.option(numbered.label if (numbered := numbered_label(part)) else part))
+        return {option for option in found if option is not None}
 
     def _by_value_label(self, label: str) -> int | None:
         parts = numbered_label(label)
@@ -100,7 +137,10 @@ class CellReader(dict[str, int]):
 
     def _do_labels_belie_codes(self) -> bool:
         """Then no bare code is trusted, though it be in range."""
-        named = {whole_number(code): self._by_value_label(label) for code, label in self.value_labels.items()}
+        named = {
+            whole_number(code): self._hints.label_scores.get(label_key(label), self._by_value_label(label))
+            for code, label in self.value_labels.items()
+        }
         if any(
             code is not None and option not in (None, self.numbers.get(code))
             for code, option in named.items()
@@ -110,6 +150,26 @@ class CellReader(dict[str, int]):
         return (last + 1 in named and first + 1 in named and first not in named) or (
             first == 1 and 0 in named and last - 1 in named and last not in named
         )
+
+    def _is_foreign_scale(self) -> bool:
+        """Labelled from end to end, all in unknown words. A yes and a no, or one odd label, is something else."""
+        codes = set(map(whole_number, self.value_labels))
+        return {min(self.numbers), max(self.numbers)} <= codes and all(
+            self._by_value_label(label) is None for label in self.value_labels.values()
+        )
+
+
+def _tidy(cell: str) -> str:
+    return _INVISIBLE.sub("", unicodedata.normalize("NFKC", cell)).strip()
+
+
+def _is_no_answer(text: str) -> bool:
+    return plain_words(text) in NO_ANSWER or not text.strip(NO_ANSWER_SIGNS)
+
+
+def _set_apart_number(text: str) -> int | None:
+    parts = numbered_label(text)
+    return parts.number if parts and parts.is_marked else whole_number(text)
 
 
 def _code(text: str) -> str | int:

@@ -1,13 +1,13 @@
 """Notice answers numbered one higher or lower than the instrument's, and a total taken for an item."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from exchange.scoring.answers import AnswerReader
 from exchange.scoring.cells import BLANK, UNREADABLE, CellReader
 from exchange.scoring.hints import NUMBERED_THROUGH, SCORED
-from exchange.scoring.numbers import stated_number, whole_number
+from exchange.scoring.numbers import answer_code, stated_number, whole_number
 from exchange.scoring.vocabulary import LETTERED_SCORES
 from exchange.tables import Row
 
@@ -32,30 +32,73 @@ def suspect_coding(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | Non
         if _holds_totals(reader, column, rows):
             name = reader.headers[column][:40]
             return Miscoding(f"Column {name!r} holds totals, not answers. Name the items with --items.", True)
+    if stale := _suspect_stale_labels(reader, rows):
+        return stale
     shifted = _suspect_shift(reader, rows) if reader.hints.coded_from is None and reader.by_column else None
-    return shifted if shifted and shifted.is_sure else suspect_lettered(reader, rows) or shifted
+    return shifted if shifted and shifted.is_sure else _suspect_lettered(reader, rows) or shifted
 
 
-def suspect_lettered(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | None:
-    """One number past 3 is enough: if 0, 1a, 1b… are numbered through, every 2 and 3 is misread."""
-    lettered = {column: cells for column, cells in reader.by_column.items() if cells.is_lettered}
+def suspect_late(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | None:
+    """What a single cell can prove, however far down the file it stands."""
+    return _suspect_stale_labels(reader, rows) or _suspect_lettered(reader, rows)
+
+
+def _suspect_stale_labels(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | None:
+    """Recoding 1–4 as 0–3 leaves the old labels in place, and each then names the answer below."""
+    for column, cells in reader.by_column.items():
+        # Codes outside the scale, labelled or not, mark missing answers.
+        scale = range(max(cells.numbers) + 2)
+        labelled = [
+            code for code in map(whole_number, cells.value_labels) if code is not None and code in scale
+        ]
+        for cell in {row.cells[column] for row in rows} if labelled else ():
+            if whole_number(cell) in range(min(labelled)) and cells[cell] == UNREADABLE:
+                code = cell.strip()
+                scores = ",".join(f"{n}={option}" for n, option in enumerate(cells.item.options))
+                return Miscoding(
+                    f"Column {reader.headers[column][:40]!r} holds {code}, below its labelled codes, so the labels "
+                    f"may be left from before a recoding. To go by the codes, add --labels {scores}; if {code} is "
+                    f"no answer, add --missing {code}.",
+                    True,
+                    understates=True,
+                )
+    return None
+
+
+def _suspect_lettered(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | None:
+    """If 0, 1a, 1b… are numbered through, every 2 and 3 is misread."""
     if reader.hints.numbers_letters_through is not None:
         return None
+    lettered = {column: cells for column, cells in reader.by_column.items() if cells.is_lettered}
     for column, cells in lettered.items():
-        past_end = range(max(cells.numbers) + 1, min(cells.numbers) + len(LETTERED_SCORES))
-        given = {row.cells[column] for row in rows} | set(cells.value_labels)
-        if any(cells[cell] == UNREADABLE and stated_number(cell) in past_end for cell in given):
+        if any(_may_be_numbered_through(reader, cells, {row.cells[column] for row in rows})):
             items = " and ".join(one.item.id for one in lettered.values())
             return Miscoding(
-                f"Items {items} seem to number their seven options 0, 1a, 1b… straight through. If they do, add "
-                f"--lettered {NUMBERED_THROUGH}; if they hold scores, add --lettered {SCORED}.",
+                f"Items {items} may number their seven options 0, 1a, 1b… straight through, from 0 or from 1. If "
+                f"they do, add --lettered {NUMBERED_THROUGH}; if they hold scores, add --lettered {SCORED}.",
                 True,
             )
     return None
 
 
+def _may_be_numbered_through(reader: AnswerReader, cells: CellReader, given: set[str]) -> Iterator[bool]:
+    first = min(cells.numbers)
+    through = {first + step: score for step, score in enumerate(LETTERED_SCORES)}
+    # A tool gives each option a number of its own, so there the doubt needs no number past the end.
+    is_by_tool = reader.table.tool is not None or reader.hints.coded_from is not None
+    for cell in given | set(cells.value_labels):
+        number = answer_code(cell.strip()) or stated_number(cell)
+        if number is None or number not in through or cells[cell] == BLANK:
+            continue
+        if number not in cells.numbers:
+            yield cells[cell] == UNREADABLE
+        elif is_by_tool and cell in given:
+            yield cells.numbers[number] != through[number] and cells[cell] >= 0 and not cells.is_named(cell)
+
+
 def _suspect_shift(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | None:
     seen: Counter[str] = Counter()
+    is_any_scored = False  # By its number alone.
     for column, cells in reader.by_column.items():
         if cells.is_lettered or cells.goes_by_labels:
             continue
@@ -63,11 +106,17 @@ def _suspect_shift(reader: AnswerReader, rows: Sequence[Row]) -> Miscoding | Non
         places = {low - 1: "under", low: "first", high: "last", high + 1: "over"}
         for cell, count in Counter(row.cells[column] for row in rows).items():
             number = _number(cells, cell)
-            if number is not None and low - 1 <= number <= high + 1:
+            # Words that bear out a number raise no doubt, and nor does a label that is yet to be settled.
+            is_labelled = cells.is_named(cell) or (cell in cells.value_labels and cells[cell] == UNREADABLE)
+            if number is not None and low - 1 <= number <= high + 1 and (number == low or not is_labelled):
                 seen[places.get(number, "between")] += count
+                is_any_scored |= cells[cell] >= 0
     options = next(iter(reader.by_column.values())).item.options
     low, high = min(options), max(options)
-    # Survey tools count from 1 unless they are told otherwise. Value labels show that a file does not.
+    tool = reader.table.tool
+    if low == 0 and is_any_scored and not seen["first"] and tool and tool.counts_from_one:
+        return Miscoding(f"{tool} counts from 1 unless it is told otherwise. {_advice(1, low, high)}", True)
+    # A file with questions may be a survey tool's too. Value labels show that it does not count from 1.
     enough = 1 if any(reader.table.descriptions) else _MANY_ANSWERS
     is_odd = seen.total() >= enough and not any(
         str(low) in one.value_labels for one in reader.by_column.values()

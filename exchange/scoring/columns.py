@@ -10,6 +10,7 @@ from exchange.errors import ExchangeError
 from exchange.scoring.doubts import misfit, sorted_as_text
 from exchange.scoring.item_texts import Loaded, none_loaded
 from exchange.scoring.matching import Candidates, HeaderMatcher
+from exchange.scoring.questions import QuestionCheck
 from exchange.tables import Table, header_key
 from instruments import Catalog, Instrument
 
@@ -51,16 +52,12 @@ def find_items(
     """The columns that the user named, or the only set of headers that fits the instrument."""
     if not names:
         columns = _as_headed(catalog, instrument, table, option, loaded)
-        doubt = misfit(instrument, _headers_of(columns, table.headers)) or misfit(
-            instrument, _headers_of(columns, table.descriptions)
-        )
+        doubt = _contradiction(catalog, instrument, table, columns, loaded)
     else:
         columns = _as_named(instrument, table, names, option)
         if not any(_is_run(table, name) for name in names):
             return columns  # Naming each column is the way to overrule the headers.
-        doubt = doubt_about(catalog, instrument, table.headers, columns) or doubt_about(
-            catalog, instrument, table.descriptions, columns
-        )
+        doubt = doubt_about(catalog, instrument, table, columns, loaded)
         if not names[1:]:
             doubt = doubt or sorted_as_text([table.headers[column] for column in columns.values()])
     if doubt:
@@ -72,12 +69,37 @@ def find_items(
 
 
 def doubt_about(
-    catalog: Catalog, instrument: Instrument, headers: Sequence[str], columns: ItemColumns
+    catalog: Catalog, instrument: Instrument, table: Table, columns: ItemColumns, loaded: Loaded
 ) -> str | None:
-    """How the headers of these columns contradict the items that they are taken for."""
-    taken = _headers_of(columns, headers)
-    if doubt := misfit(instrument, taken):
-        return doubt
+    """How the headers or questions of these columns contradict the items that they are taken for."""
+    return (
+        _contradiction(catalog, instrument, table, columns, loaded)
+        or _other_order(catalog, instrument, _headers_of(columns, table.headers))
+        or _other_order(catalog, instrument, _headers_of(columns, table.descriptions))
+    )
+
+
+def unlike_suicide(
+    catalog: Catalog, instrument: Instrument, table: Table, columns: ItemColumns, loaded: Loaded
+) -> Iterator[str]:
+    """Only a warning, as the question may be in a language that has no keywords."""
+    is_described = any(table.descriptions[column] for column in columns.values())
+    texts = _headers_of(columns, table.descriptions if is_described else table.headers)
+    return QuestionCheck(catalog, instrument, texts, loaded).unlike_suicide(sentences_only=not is_described)
+
+
+def _contradiction(
+    catalog: Catalog, instrument: Instrument, table: Table, columns: ItemColumns, loaded: Loaded
+) -> str | None:
+    for view in (table.headers, table.descriptions):
+        texts = _headers_of(columns, view)
+        doubt = QuestionCheck(catalog, instrument, texts, loaded).contradiction() or misfit(instrument, texts)
+        if doubt:
+            return doubt
+    return None
+
+
+def _other_order(catalog: Catalog, instrument: Instrument, taken: dict[str, str]) -> str | None:
     items, names = list(taken), list(taken.values())
     matcher = HeaderMatcher(catalog, instrument)
     for sets in _candidate_sets(catalog, instrument, matcher, [names]):
@@ -142,6 +164,7 @@ def _candidate_sets(
         yield [found for found in matcher.by_text(view) if _is_unique(found)]
     for view in views:
         yield from matcher.by_number(view, named=False)
+    yield matcher.by_grid(headers)
     for longer in catalog:
         items = catalog.item_map(longer.id, instrument.id) if longer.id != instrument.id else None
         if items:

@@ -1,15 +1,10 @@
-"""Headers that say a column is not the item it was taken for."""
+"""Headers that say a column is no item at all, or that columns are out of order."""
 
 import re
 from collections.abc import Mapping
 
-from exchange.scoring.vocabulary import (
-    DIFFICULTY_WORDS,
-    KEYWORDS,
-    SUICIDE_WORDS,
-    TOTAL_WORDS,
-    plain_words,
-)
+from exchange.scoring.keywords import has_keywords
+from exchange.scoring.vocabulary import DIFFICULTY_WORDS, TOTAL_WORDS, plain_words
 from instruments import Instrument
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,3})")
@@ -18,14 +13,8 @@ _NUMBERED = re.compile(r"(\D*)(\d{1,3})")
 def misfit(instrument: Instrument, headers: Mapping[str, str]) -> str | None:
     """`headers` holds the header taken for each item id."""
     texts = {item: plain_words(header) for item, header in headers.items()}
-    safety = [item.id for item in instrument.items if item.is_safety]
-    of_suicide = [item for item, text in texts.items() if SUICIDE_WORDS.search(text)]
-    if safety and not set(safety) & set(of_suicide):
-        for item in of_suicide:
-            if not SUICIDE_WORDS.search(plain_words(instrument.item(item).name)):
-                return f"{headers[item]!r} would be item {item}, but the suicide item is {safety[0]}"
     kinds = {"a total": TOTAL_WORDS}
-    if instrument.items[0].origin in KEYWORDS:
+    if has_keywords(instrument.items[0]):
         kinds["the question on difficulty"] = DIFFICULTY_WORDS
     for kind, words in kinds.items():
         odd = [

@@ -31,7 +31,7 @@ _FORM_NAMES = (
     *("timepoint", "event", "redcap event name", "redcap repeat instance"),
     *(*DATE_NAMES, *DATE_NAMES_TOO, *INSTRUMENT_NAMES),
 )
-_TIME_OF_DAY = re.compile(r"[T ]\s*\d\d?:\d\d.*")
+_TIME_OF_DAY = re.compile(r"(?:^|[T ])\s*\d\d?:\d\d.*")
 
 _Part = Callable[[Row], str]
 
@@ -53,7 +53,7 @@ def form_parts(
                     break
     while True:
         forms = group_rows(rows, list(parts.values()))
-        if not any(_repeats(form, names) for form in forms):
+        if not any(repeats(form, names) for form in forms):
             return parts
         fits = {
             c: _fit(group_rows(rows, [*parts.values(), whole_cell(c)]), names)
@@ -71,7 +71,11 @@ def whole_cell(column: int) -> _Part:
 
 
 def _day(column: int) -> _Part:
-    return lambda row: _TIME_OF_DAY.sub("", row.get(column))
+    return lambda row: without_time(row.get(column))
+
+
+def without_time(cell: str) -> str:
+    return _TIME_OF_DAY.sub("", cell)
 
 
 def group_rows(rows: list[Row], parts: Sequence[_Part]) -> list[list[int]]:
@@ -82,13 +86,13 @@ def group_rows(rows: list[Row], parts: Sequence[_Part]) -> list[list[int]]:
     return list(forms.values())
 
 
-def _repeats(form: list[int], names: list[str]) -> int:
+def repeats(form: list[int], names: list[str]) -> int:
     return len(form) - len({names[place] for place in form})
 
 
 def _fit(forms: list[list[int]], names: list[str]) -> int:
     """Higher with fewer repeated items, and lower with more gaps, as when a column cuts forms to pieces."""
     width = len(set(names))
-    repeats = sum(_repeats(form, names) for form in forms)
-    gaps = width * len(forms) - (len(names) - repeats)
-    return -repeats - gaps
+    repeated = sum(repeats(form, names) for form in forms)
+    gaps = width * len(forms) - (len(names) - repeated)
+    return -repeated - gaps

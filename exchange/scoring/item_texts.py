@@ -1,8 +1,10 @@
 """Every wording of an item that a file may repeat in its headers and cells."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
+from exchange.scoring.vocabulary import SHORT_NAME_WORDS, plain_words
 from instruments import Catalog, Instrument, ItemWording
 from locales.catalog import languages, translate
 
@@ -28,3 +30,20 @@ def item_texts(catalog: Catalog, instrument: Instrument, loaded: Loaded) -> dict
         ]
         for item in instrument.items
     }
+
+
+def item_questions(catalog: Catalog, instrument: Instrument, loaded: Loaded) -> dict[str, set[str]]:
+    """By item id, in plain words."""
+    return {
+        item: {plain_words(text.question) for text in texts} - {""}
+        for item, texts in item_texts(catalog, instrument, loaded).items()
+    }
+
+
+def holds_question(text: str, questions: set[str]) -> bool:
+    return any(question in text and is_sentence(question) for question in questions)
+
+
+def is_sentence(text: str) -> bool:
+    """Chinese has no spaces, and about a word to each sign."""
+    return len(text.split()) + len(re.findall(r"[\u4e00-\u9fff]", text)) > SHORT_NAME_WORDS

@@ -2,19 +2,18 @@
 
 import re
 import tomllib
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from importlib.resources import files
 
-from exchange.scoring.numbers import LONGEST_CELL, whole_number
-from exchange.scoring.vocabulary import plain_words
+from exchange.scoring.cell_parts import divisions, parts_of
+from exchange.scoring.numbers import LONGEST_CELL, numbered_label, whole_number
+from exchange.scoring.vocabulary import plain_words, without_accents
 from instruments import Item, ItemWording
 
 _FREQUENCY_FORMS = ("phq", "gad")
 _FREQUENCY_OPTIONS = (0, 1, 2, 3)
-_SPELT_OUT = str.maketrans({">": " more than ", "<": " less than ", "ı": "i", "\ufffd": "x"})
-_ACCENTS = re.compile(r"[\u0300-\u036f]")
+_SPELT_OUT = str.maketrans({">": " more than ", "<": " less than ", "\ufffd": "x"})
 _SPACE_IN_WORDS = re.compile(r"(?<!\d) | (?!\d)")
 _GLOSS = re.compile(r"(.+?)\s*\([^()]*\d[^()]*[^\W\d][^()]*\)")  # As in "Several days (1-7 days)".
 # Programs cut long labels short. This much of one must be left.
@@ -29,11 +28,21 @@ class OptionLabels:
         self._is_frequency = item.origin.startswith(_FREQUENCY_FORMS) and item.options == _FREQUENCY_OPTIONS
 
     def option(self, text: str) -> int | None:
+        """A label in several languages counts where each of them is known, and they agree."""
+        if (option := self._one(text)) is not None:
+            return option
+        for parts in divisions(text):
+            first, *rest = (self._one(part.strip()) for part in parts)
+            if first is not None and set(rest) == {first}:
+                return first
+        return None
+
+    def _one(self, text: str) -> int | None:
         key = label_key(text)
         found = self._options.get(key)
         if found is None and self._is_frequency:
             if glossed := _GLOSS.fullmatch(text):
-                return self.option(glossed[1])
+                return self._one(glossed[1])
             found = {
                 option
                 for label, options in self._options.items()
@@ -56,7 +65,7 @@ def label_key(text: str) -> str:
     """Without case, accents, spaces and signs, unless it is a number or is nothing but signs."""
     if (number := whole_number(text)) is not None:
         return str(number)
-    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text.casefold())).translate(_SPELT_OUT)
+    bare = without_accents(text.casefold()).translate(_SPELT_OUT)
     key = _SPACE_IN_WORDS.sub("", plain_words(bare))
     return key if any(map(str.isalpha, key)) else text.strip().replace("–", "-")
 
@@ -64,6 +73,14 @@ def label_key(text: str) -> str:
 def usual_score(text: str) -> int | None:
     """Of a label that the PHQ and GAD forms usually have."""
     return _usual_labels().get(label_key(text[:LONGEST_CELL]))
+
+
+def usual_score_within(text: str) -> int | None:
+    """Also where the label has a number or a translation beside it."""
+    numbered = numbered_label(text[:LONGEST_CELL])
+    words = numbered.label if numbered else text[:LONGEST_CELL]
+    scores = {usual_score(part) for part in (words, *parts_of(words))} - {None}
+    return scores.pop() if len(scores) == 1 else None
 
 
 @cache

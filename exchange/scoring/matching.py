@@ -5,13 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from exchange.scoring.item_texts import Loaded, item_texts, none_loaded
+from exchange.scoring.item_texts import Loaded, holds_question, item_questions, none_loaded
+from exchange.scoring.keywords import has_keywords, name_pattern, question_patterns
 from exchange.scoring.vocabulary import (
     ARCHIVE_NAMES,
     DIFFICULTY_WORDS,
-    KEYWORDS,
+    LONGEST_HEADER,
     OCCASION,
+    SHORT_NAME_WORDS,
     STEMS,
+    bare_words,
     plain_words,
 )
 from instruments import Catalog, Instrument, Item
@@ -23,8 +26,7 @@ _ITEM_WORD = "(q|sq|i|it|item|question)?"
 _NUMBER = re.compile(r"(?<!\d)0*(\d{1,2})(?!\d)")
 _RUN_ON_NUMBER = re.compile(r"(?<=phq9|gad7)(?=\d)")  # phq91 is item 1.
 _SUMMARY_WORD = re.compile(r"\b(tot|total|sum|score|severity|date|complete|timestamp)\b")
-_LONGEST_HEADER = 1000
-_SHORT_NAME_WORDS = 3
+_GRID_CELL = re.compile(r"(q(?:id)?\d+(?:\.\d+)?)_(\d{1,2})", re.IGNORECASE)  # Qualtrics's Q2_1.
 # Follow-up questions lengthen a form by up to half, as on the HAM-D24. The PHQ-15 is another form.
 _LONGEST_EXTENSION = 1.5
 
@@ -43,14 +45,11 @@ class HeaderMatcher:
         own = "".join(plain_words(instrument.id).split())
         stem = STEMS.get(instrument.id, own.rstrip("0123456789") or own)
         self._stem = re.compile(f"({own}|{stem})({OCCASION})?{_ITEM_WORD}")
-        self._questions = {
-            item: {plain_words(text.question) for text in texts} - {""}
-            for item, texts in item_texts(catalog, instrument, loaded).items()
-        }
+        self._questions = item_questions(catalog, instrument, loaded)
 
     def recognises(self, header: str) -> bool:
         """Whether a cell reads as an item's name. A bare number does not: it may be an answer."""
-        if not any(map(str.isalpha, header[:_LONGEST_HEADER])):
+        if not any(map(str.isalpha, header[:LONGEST_HEADER])):
             return False
         numbered = (part.before for part in self._numbered([header]))
         return any(self._is_named(before) or (before and _is_generic(before)) for before in numbered) or any(
@@ -73,6 +72,14 @@ class HeaderMatcher:
         yield [found for found in alike.values() if self._starts_and_ends_right(found, named)]
         yield [mixed] if self._starts_and_ends_right(mixed, named) else []
 
+    def by_grid(self, headers: Sequence[str]) -> list[Candidates]:
+        """The file's only grid, if it has a row for each item and no other, in the order of their numbers."""
+        cells = {n: match for n, text in enumerate(headers) if (match := _GRID_CELL.fullmatch(text.strip()))}
+        is_lone = len({match[1].casefold() for match in cells.values()}) == 1
+        if not is_lone or [str(int(match[2])) for match in cells.values()] != list(self._ids):
+            return []
+        return [{item: [column] for item, column in zip(self._ids.values(), cells, strict=True)}]
+
     def by_archive_name(self, headers: Sequence[str]) -> list[Candidates]:
         names = ARCHIVE_NAMES.get(self._instrument.id, "").split()
         keys = [plain_words(header) for header in headers]
@@ -83,7 +90,8 @@ class HeaderMatcher:
         return _unless_empty(found)
 
     def by_text(self, headers: Sequence[str]) -> list[Candidates]:
-        texts = [plain_words(header[:_LONGEST_HEADER]) for header in headers]
+        texts = [plain_words(header[:LONGEST_HEADER]) for header in headers]
+        bare = [bare_words(header[:LONGEST_HEADER]) for header in headers]
         found = {}
         for item in self._instrument.items:
             questions = self._questions[item.id]
@@ -92,24 +100,24 @@ class HeaderMatcher:
                 names.add(item.id.casefold())
             found[item.id] = (
                 [column for column, text in enumerate(texts) if text in names]
-                or [column for column, text in enumerate(texts) if _holds_question(text, questions)]
-                or self._by_keyword(item, texts)
+                or [column for column, text in enumerate(texts) if holds_question(text, questions)]
+                or self._by_keyword(item, bare)
             )
         return _unless_empty(found)
 
     def _by_keyword(self, item: Item, texts: list[str]) -> list[int]:
-        if item.origin not in KEYWORDS:
+        if not has_keywords(item):
             return []
-        question, word = KEYWORDS[item.origin]
-        return [column for column, text in enumerate(texts) if re.search(question, text)] or [
-            column
-            for column, text in enumerate(texts)
-            if len(text.split()) <= _SHORT_NAME_WORDS and re.search(rf"\b({word})\b", text)
-        ]
+        english, others = question_patterns(item.origin)
+        names = [text if len(text.split()) <= SHORT_NAME_WORDS else "" for text in texts]
+        for pattern, searched in ((english, texts), (name_pattern(item.origin), names), (others, texts)):
+            if columns := [column for column, text in enumerate(searched) if pattern.search(text)]:
+                return columns
+        return []
 
     def _numbered(self, headers: Sequence[str]) -> Iterator[_Numbered]:
         for column, header in enumerate(headers):
-            text = _RUN_ON_NUMBER.sub("_", header[:_LONGEST_HEADER].strip().casefold())
+            text = _RUN_ON_NUMBER.sub("_", header[:LONGEST_HEADER].strip().casefold())
             for match in _NUMBER.finditer(text):
                 number, after = match[1], text[match.end() :]
                 if after[:1].isalpha() and not after[1:2].isalpha() and number + after[0] in self._ids:
@@ -121,7 +129,7 @@ class HeaderMatcher:
         after = plain_words(part.after)
         if DIFFICULTY_WORDS.search(after):
             return True
-        if len(after.split()) > _SHORT_NAME_WORDS:
+        if len(after.split()) > SHORT_NAME_WORDS:
             return False
         is_form_name = self._is_named(part.before + part.item) and part.before not in prefixes
         return is_form_name or bool(_SUMMARY_WORD.search(after))
@@ -139,15 +147,6 @@ class HeaderMatcher:
 
 def _is_generic(before: str) -> bool:
     return bool(re.fullmatch(_ITEM_WORD, plain_words(before)))
-
-
-def _holds_question(text: str, questions: set[str]) -> bool:
-    return any(question in text and _is_sentence(question) for question in questions)
-
-
-def _is_sentence(text: str) -> bool:
-    """Chinese has no spaces, and about a word to each sign."""
-    return len(text.split()) + len(re.findall(r"[\u4e00-\u9fff]", text)) > _SHORT_NAME_WORDS
 
 
 def _unless_empty(found: Candidates) -> list[Candidates]:

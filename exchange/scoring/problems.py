@@ -59,6 +59,8 @@ class Problems:
             yield "If these codes count the options in order, and A1 is the first, add --coded-from 1."
         if labels:
             yield 'Give each its score, or - for no answer, with --labels "LABEL=0, OTHER LABEL=1".'
+        if any(one.cell != one.unknown_label for one in self._first_by_label.values()):
+            yield "Where these label a whole scale, and its codes count the options in order, --coded-from will do."
 
 
 def _printable(text: str) -> str:

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from exchange.errors import ExchangeError
 from exchange.scoring.answers import AnswerReader
-from exchange.scoring.coding import suspect_coding, suspect_lettered
+from exchange.scoring.coding import suspect_coding, suspect_late
 from exchange.scoring.problems import Problems
 from exchange.scoring.scorer import Result, RowScorer
 from exchange.tables import Row, Table
@@ -65,7 +65,7 @@ class ScoredTable:
                 results = list(map(self._scorer.a_step_higher, rows, results))
             if self.miscoding and self.miscoding.is_sure:
                 results = [self._withheld(result, self.miscoding.advice) for result in results]
-            elif late := suspect_lettered(self._reader, rows):
+            elif late := suspect_late(self._reader, rows):
                 raise ExchangeError(late.advice)  # The totals so far may be wrong, so none is written.
             self.tally.add(results)
             self.on_progress(self.table.progress(rows[-1].line))

@@ -3,6 +3,9 @@
 import re
 import unicodedata
 
+LONGEST_HEADER = 1000
+SHORT_NAME_WORDS = 3
+
 # Beside the instrument's id. Each pattern matches a whole name, without its spaces and signs.
 STEMS = {
     "qids-sr16": "qids(sr)?(16)?",
@@ -31,32 +34,11 @@ ARCHIVE_NAMES = {
 # May stand between an instrument's name and an item's number, as in PHQ_wave1_item1.
 OCCASION = r"(wave|w|time|t|visit|v|week|wk|day|d|month|m|session|s|fu)\d+|baseline|bl|pre|post|followup|fu"
 
-# By the item's origin, which holds on the PHQ-A too, whose order differs. The first pattern is for the
-# question's text, the second for a column named in a word or two.
-KEYWORDS = {
-    "phq-9:1": (r"interest.*(pleasure|enjoy)|little interest", "interest|anhedonia|pleasure"),
-    "phq-9:2": (r"(down|depressed|sad).*hopeless|feeling down", "depressed|mood|down|sad|sadness|hopeless"),
-    "phq-9:3": (r"asleep.*(too much|sleeping)|trouble sleep", "sleep|sleeping"),
-    "phq-9:4": (r"tired.*energy|feeling tired", "tired|energy|fatigue"),
-    "phq-9:5": (r"appetite.*eating|poor appetite", "appetite|eating"),
-    "phq-9:6": (r"bad about|a failure", "failure|guilt|worth|worthless|worthlessness|esteem"),
-    "phq-9:7": (r"trouble concentrat|concentrating on", "concentration|concentrating|concentrate|focus"),
-    "phq-9:8": (r"(moving|speaking).*slow|fid?gety", "psychomotor|motor|moving|movement|slow"),
-    "phq-9:9": (r"off dead|hurting yourself", "suicide|suicidal|suicidality|harm|selfharm|death|dead"),
-    "gad-7:1": (r"nervous.*(anxious|edge)", "nervous"),
-    "gad-7:2": (r"(stop|control).*worrying", "control"),
-    "gad-7:3": (r"worrying too much", "worrying"),
-    "gad-7:4": (r"trouble relaxing", "relax|relaxing"),
-    "gad-7:5": (r"restless.*sit still", "restless"),
-    "gad-7:6": (r"annoyed.*irritable", "annoyed|irritable"),
-    "gad-7:7": (r"afraid.*awful", "afraid"),
-}
 # On two BDI-II items a letter says whether there is more or less of the symptom. Both score alike.
 LETTERED_ITEMS = ("bdi-ii:16", "bdi-ii:18")
 LETTERED_SCORES = (0, 1, 1, 2, 2, 3, 3)  # Of 0, 1a, 1b… 3b, which some files number straight through.
 
 # Searched for in a header's plain words.
-SUICIDE_WORDS = re.compile(r"su[iï]c[ií]d|suizid|off dead|self ?harm|(hurt|harm)ing (your|my)self")
 TOTAL_WORDS = re.compile(r"^(\w+ ){0,2}(\w*tot|\w*total|sum|total score)$|^(score|severity)$")
 DIFFICULTY_WORDS = re.compile(r"how difficult|(^|\d |phq )(difficult|difficulty|impairment|functioning)$")
 
@@ -78,9 +60,20 @@ NO_ANSWER = frozenset(
     {"na", "n a", "nan", "null", "none", "missing", "skipped", "not answered", "no answer", "refused"}
     | {"declined", "prefer not to say", "prefer not to answer"}
 )
+ALSO_A_RATING = "none"  # As a value label, it more often means no symptom.
 NO_ANSWER_SIGNS = ".-–—_?"
+
+_ACCENTS = re.compile(r"[\u0300-\u036f]")
 
 
 def plain_words(text: str) -> str:
     """Lower-case words and numbers, with one space between them."""
     return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold()))
+
+
+def without_accents(text: str) -> str:
+    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).replace("ı", "i")
+
+
+def bare_words(text: str) -> str:
+    return plain_words(without_accents(text))

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from exchange.tables.layout import Row, header_key
+from exchange.tables.survey_tools import SurveyTool
 
 PART_SEPARATOR = " - "
 
@@ -20,6 +21,7 @@ class Heading(NamedTuple):
     names: list[str]
     descriptions: list[str]  # The question beside each name, where the file has both.
     height: int  # How many of the file's rows stand above the data.
+    tool: SurveyTool | None = None  # Where the rows themselves show it.
 
 
 def read_heading(rows: Sequence[Row], position: int) -> Heading:
@@ -28,10 +30,12 @@ def read_heading(rows: Sequence[Row], position: int) -> Heading:
         line, upper = rows[top]
         pairs = list(zip_longest(upper, rows[top + 1].cells, fillvalue=""))
         if _holds_import_ids(rows, top + 1):
-            return Heading(line, upper, [], top + 2)
+            return Heading(line, upper, [], top + 2, SurveyTool.QUALTRICS)
         has_ids = _holds_import_ids(rows, top + 2)
-        if (has_ids and len(upper) > len(pairs) / 2) or _is_described(pairs):
-            return Heading(line, upper, [below for _, below in pairs], top + 2 + has_ids)
+        is_qualtrics = (has_ids and len(upper) > len(pairs) / 2) or _is_qualtrics(_under(pairs))
+        if is_qualtrics or _ARCHIVE_KEY in _under(pairs).get("subjectkey", "").casefold():
+            tool = SurveyTool.QUALTRICS if is_qualtrics else None
+            return Heading(line, upper, [below for _, below in pairs], top + 2 + has_ids, tool)
         if _is_subdivided(pairs):
             return Heading(line, *_joined(pairs), top + 2)
     return Heading(*rows[position], [], position + 1)
@@ -41,16 +45,18 @@ def _holds_import_ids(rows: Sequence[Row], position: int) -> bool:
     return position < len(rows) and any(map(_IMPORT_ID.match, rows[position].cells))
 
 
-def _is_described(pairs: list[tuple[str, str]]) -> bool:
-    """Only a tool's own marks count, or a first patient who answered in words could be lost."""
+def _under(pairs: list[tuple[str, str]]) -> dict[str, str]:
+    """What stands under each name, unless that is a row of answers."""
     if any(below.strip().isdecimal() for _, below in pairs):
-        return False
-    under = {header_key(name): below for name, below in pairs}
+        return {}
+    return {header_key(name): below for name, below in pairs}
+
+
+def _is_qualtrics(under: dict[str, str]) -> bool:
+    """Only a tool's own marks count, or a first patient who answered in words could be lost."""
     dates = [under[name] for name in _QUALTRICS_DATES if name in under]
-    return (
-        header_key(under.get("responseid") or under.get("v1", "")) == "responseid"
-        or (len(dates) > 1 and "responseid" in under and all(re.fullmatch(r"\D+", one) for one in dates))
-        or _ARCHIVE_KEY in under.get("subjectkey", "").casefold()
+    return header_key(under.get("responseid") or under.get("v1", "")) == "responseid" or (
+        len(dates) > 1 and "responseid" in under and all(re.fullmatch(r"\D+", one) for one in dates)
     )
 
 

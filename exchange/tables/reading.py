@@ -112,5 +112,7 @@ def _headed(
     first = list(islice(rows, HEADER_SEARCH_ROWS))
     if not first:
         raise ExchangeError("The file is empty. It needs a header row and rows of data below it.")
-    line, names, descriptions, height = read_heading(first, find_header(first, recognise).position)
-    return Table(line, names, chain(first[height:], rows), progress, notes, is_workbook, descriptions)
+    line, names, descriptions, height, tool = read_heading(first, find_header(first, recognise).position)
+    return Table(
+        line, names, chain(first[height:], rows), progress, notes, is_workbook, descriptions, tool=tool
+    )

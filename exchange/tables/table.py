@@ -6,6 +6,7 @@ from itertools import chain, islice
 
 from exchange.errors import ExchangeError
 from exchange.tables.layout import HEADER_SEARCH_ROWS, Row, header_key
+from exchange.tables.survey_tools import SurveyTool, tool_of
 
 MAX_COLUMNS = 16_384
 
@@ -22,12 +23,14 @@ class Table:
     is_workbook: bool = False  # Any file whose text is known to be text, and so is never a formula.
     descriptions: Sequence[str] = ()  # Each column's question or variable label, or "".
     value_labels: Mapping[int, Mapping[str, str]] = field(default_factory=dict)  # By column, then by cell.
+    tool: SurveyTool | None = None
 
     def __post_init__(self) -> None:
         width = len(self.headers)
         if width > MAX_COLUMNS:
             raise ExchangeError(f"The table is over the limit of {MAX_COLUMNS:,} columns. Remove some.")
         self.descriptions = [*self.descriptions, *[""] * width][:width]
+        self.tool = self.tool or tool_of(self.headers)
         rest = self._padded(self.rows)
         self.first_rows = list(islice(rest, HEADER_SEARCH_ROWS))
         self.rows = chain(self.first_rows, rest)

@@ -22,3 +22,11 @@ def table(*rows, encoding="utf-8", separator=","):
     with (path := Path("table.csv")).open("w", newline="", encoding=encoding) as file:
         csv.writer(file, delimiter=separator).writerows(rows)
     return path
+
+
+def qualtrics(names, questions, *rows):
+    return table(
+        ["ResponseId", "ExternalReference", "RecordedDate", *names],
+        ["Response ID", "External Data Reference", "Recorded Date", *questions],
+        *([f"R_{n}", "P001", f"2024-03-2{n} 10:00:00", *row] for n, row in enumerate(rows)),
+    )
