@@ -5,8 +5,9 @@ from contextlib import nullcontext
 import pytest
 
 from locales import catalog
-from tests.support import cast, sinks, warm_start
+from tests.support import cast, programs, sinks, warm_start
 from tests.support.botapi import BotApi
+from tests.support.pgbouncer import PgBouncer
 from tests.support.postgres import Cluster, find_binaries
 from tests.support.site import Site
 
@@ -15,7 +16,10 @@ def pytest_configure(config):
     config.addinivalue_line(
         "markers", "both_databases(always=False): also run on PostgreSQL: among the long tests, or always"
     )
-    config.addinivalue_line("markers", "postgres_only: run on PostgreSQL alone")
+    config.addinivalue_line(
+        "markers",
+        "postgres_only(pooled=False): run on PostgreSQL alone; if pooled, through PgBouncer too, as a long test",
+    )
     config.addinivalue_line("markers", "cold_start: without the short cuts of tests/support/warm_start.py")
     config.addinivalue_line(
         "markers", "long: an end-to-end test that cannot be made quick; make test-long runs it"
@@ -35,8 +39,9 @@ def pytest_xdist_auto_num_workers():
 
 def pytest_generate_tests(metafunc):
     if "site" in metafunc.fixturenames:
-        if metafunc.definition.get_closest_marker("postgres_only"):
-            metafunc.parametrize("site", ["postgres"], indirect=True)
+        if only := metafunc.definition.get_closest_marker("postgres_only"):
+            pooled = [pytest.param("pgbouncer", marks=pytest.mark.long)] if only.kwargs.get("pooled") else []
+            metafunc.parametrize("site", ["postgres", *pooled], indirect=True)
         elif both := metafunc.definition.get_closest_marker("both_databases"):
             marks = [] if both.kwargs.get("always") else [pytest.mark.long]
             metafunc.parametrize("site", ["embedded", pytest.param("postgres", marks=marks)], indirect=True)
@@ -63,10 +68,14 @@ def started_warm(request, monkeypatch):
 
 @pytest.fixture(scope="session")
 def cluster():
-    if not find_binaries():
-        assert not os.environ.get("CI"), "PostgreSQL must be installed in CI"
-        pytest.skip("PostgreSQL is not installed")
+    programs.require(find_binaries(), "PostgreSQL")
     with Cluster() as running:
+        yield running
+
+
+@pytest.fixture
+def pgbouncer(cluster):
+    with PgBouncer(cluster, pool_mode="transaction") as running:
         yield running
 
 
@@ -76,6 +85,8 @@ def site(request, tmp_path, monkeypatch, no_real_clinic):
     made = Site(tmp_path, monkeypatch)
     if getattr(request, "param", None) == "postgres":
         made.configure(database_url=request.getfixturevalue("cluster").new_database())
+    elif getattr(request, "param", None) == "pgbouncer":
+        made.configure(database_url=request.getfixturevalue("pgbouncer").new_database())
     yield made
     made.stop()
 

@@ -3,23 +3,36 @@
 import os
 import shutil
 from collections.abc import Iterator
+from contextlib import closing
 
 from cli.checkup.findings import Finding, failed, ok, warning
 from cli.settings import Settings
 from db import embedded, keys
 from db.errors import DAMAGED, StorageError
-from db.postgres import open_postgres
 
 
 def examine(settings: Settings) -> Iterator[Finding]:
     try:
         if settings.database_url:
-            open_postgres(settings.database_url.get_secret_value(), create=False).close()
-            yield ok("database", "PostgreSQL answers. Encryption at rest is its host's job.")
+            yield _shared(settings.database_url.get_secret_value())
         else:
             yield from _embedded(settings)
     except StorageError as error:
         yield failed("database", str(error))
+
+
+def _shared(address: str) -> Finding:
+    from db import postgres
+
+    with closing(postgres.open_postgres(address, create=False)) as database:
+        encoding = postgres.encoding_of(database.engine)
+    if encoding != postgres.ENCODING:
+        return warning(
+            "database",
+            f"Its encoding, {encoding}, cannot hold all that patients write. Make a backup, and restore it to a "
+            f"new database: {postgres.MAKE_ONE}",
+        )
+    return ok("database", "PostgreSQL answers. Encryption at rest is its host's job.")
 
 
 def _embedded(settings: Settings) -> Iterator[Finding]:

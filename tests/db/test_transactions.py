@@ -73,7 +73,7 @@ def test_a_damaged_file_is_named_with_its_remedy(site, two_patients):
     assert "no backup was made" in site.refused("backup", "copy.db").lower()
 
 
-@pytest.mark.postgres_only
+@pytest.mark.postgres_only(pooled=True)
 def test_a_deadlock_is_tried_again_at_once(site, two_patients, caplog):
     both_hold_one, tries = threading.Barrier(2, timeout=30), []
 
@@ -106,7 +106,7 @@ def test_a_lease_has_one_holder_until_it_lapses(site):
     assert [hold(holder) for holder in "bab"] == [True, False, True]
 
 
-@pytest.mark.postgres_only
+@pytest.mark.postgres_only(pooled=True)
 def test_a_lease_that_a_frozen_process_has_locked_is_not_waited_for(site):
     with wiring.open_clinic() as clinic:
         with clinic.write() as tx:
@@ -115,7 +115,7 @@ def test_a_lease_that_a_frozen_process_has_locked_is_not_waited_for(site):
             assert leases.hold(frozen, "role", "") and not leases.hold(other, "role", "")
 
 
-@pytest.mark.postgres_only
+@pytest.mark.postgres_only(pooled=True)
 def test_only_a_writer_is_cut_off_for_standing_idle(site):
     patience = text("SHOW idle_in_transaction_session_timeout")
     with wiring.open_clinic() as clinic:

@@ -1,13 +1,13 @@
 """Driving a real browser."""
 
 import contextlib
-import os
 import re
 import shutil
 
-import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
+
+from tests.support import programs
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
@@ -17,10 +17,7 @@ expect.set_options(timeout=30_000)
 @contextlib.contextmanager
 def windows(site, url=None):
     """Yields what opens a browser. Any script error, policy violation or request to another host fails the test."""
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        assert not os.environ.get("CI"), "Chromium must be installed in CI"
-        pytest.skip("Chromium is not installed")
+    path = programs.require(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
     if url is None:
         site.start()
     url, faults = url or site.server.url, []

@@ -1,4 +1,4 @@
-"""Two real servers on one PostgreSQL database."""
+"""Two real servers on one PostgreSQL database, directly and through PgBouncer in transaction mode."""
 
 import signal
 import time
@@ -16,7 +16,7 @@ from tests.support.probes import WAIT, answers, calls, unsent
 from tests.support.process import Serve
 from tests.support.site import eventually
 
-pytestmark = [pytest.mark.postgres_only, pytest.mark.long]
+pytestmark = [pytest.mark.postgres_only(pooled=True), pytest.mark.long]
 RATE = 10
 
 
