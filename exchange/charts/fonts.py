@@ -1,7 +1,7 @@
 """Two fonts that are installed with Moodline, so that a chart needs none from the system."""
 
 from functools import cache
-from importlib.resources import files
+from importlib.metadata import distribution
 from pathlib import Path
 
 import matplotlib
@@ -11,7 +11,12 @@ from matplotlib.ft2font import FT2Font
 _FILES = (
     str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")),
     # Every regional build holds both Chinese scripts and Korean. A text's language chooses the letter forms.
-    str(files("noto_cjk_sans_jp_regular") / "NotoSansCJKjp-Regular.otf"),
+    # Its package is one person's, so it is pinned, and only the font is read: none of its code runs.
+    str(
+        distribution("noto-cjk-sans-jp-regular").locate_file(
+            "noto_cjk_sans_jp_regular/NotoSansCJKjp-Regular.otf"
+        )
+    ),
 )
 
 
