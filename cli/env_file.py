@@ -6,12 +6,14 @@ from pathlib import Path
 
 from dotenv.parser import Binding, parse_stream
 
+from cli import network
 from cli.terminal.output import CommandError, warn
 from clinic.operations.settings import PREFIX
 from exchange.errors import ExchangeError
 from exchange.tables.decoding import detect_encoding
 
 _PROSE = (f"{PREFIX}CONTACT",)  # Free text, which patients read.
+_NAMES = "|".join([rf"{PREFIX}\w+", *(rf"\b{name}\b" for name in network.VARIABLES)])
 _CURLY_QUOTED = re.compile(r"[“„”«](.*)[”“»]|[‘‚’](.*)[’‘]")
 _WINDOWS_PATH = re.compile(r'"([A-Za-z]:\\(?!\\)[^"]*)"')
 _WESTERN_PAGE = "cp1252"
@@ -19,7 +21,7 @@ _WESTERN_WORD = re.compile(r"[\W\d]*[^\W\d]*[A-Za-z][\w\W]*|[\x00-\x7f–—«»
 
 
 def read_env(path: Path) -> dict[str, str]:
-    """Moodline's own names, in capitals, with their values."""
+    """Moodline's own names and the network's, in capitals, with their values."""
     data = path.read_bytes()
     try:
         encoding = detect_encoding(io.BytesIO(data))
@@ -30,10 +32,10 @@ def read_env(path: Path) -> dict[str, str]:
     for binding in parse_stream(io.StringIO(text)):
         name, line = (binding.key or "").upper(), binding.original.string.strip()
         if (binding.error or binding.value is None) and (
-            meant := re.match(rf"[^#=]*?({PREFIX}\w+)", line, re.I)
+            meant := re.match(rf"[^#=]*?({_NAMES})", line, re.I)
         ):
             warn(f'Warning: {meant[1]} in {path} cannot be read, and is ignored. Write it as {meant[1]}="…".')
-        elif name.startswith(PREFIX):
+        elif name.startswith(PREFIX) or name in network.VARIABLES:
             values[name] = _value(name, binding, path)
     if encoding.guessed:
         for name, value in values.items():

@@ -24,12 +24,14 @@ def _from_file(path: Path) -> dict[str, Any]:
     """What the environment leaves unset. The file may be in any encoding that an editor saves."""
     if not path.is_file():
         return {}
+    from cli import network
     from cli.env_file import read_env
 
-    values = {}
-    for name, value in read_env(path).items():
+    values, written = {}, read_env(path)
+    network.adopt(written)
+    for name, value in written.items():
         field = name.removeprefix(PREFIX).lower()
-        if not value or os.environ.get(name):
+        if not value or os.environ.get(name) or name in network.VARIABLES:
             continue
         if field in Settings.model_fields:
             values[field] = value

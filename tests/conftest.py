@@ -4,6 +4,7 @@ from contextlib import nullcontext
 
 import pytest
 
+from cli import network
 from locales import catalog
 from tests.support import cast, programs, sinks, warm_start
 from tests.support.botapi import BotApi
@@ -51,6 +52,9 @@ def pytest_generate_tests(metafunc):
 def no_real_clinic(monkeypatch, tmp_path_factory):
     """No test may see the settings, `.env` or data of whoever runs it."""
     for name in [name for name in os.environ if name.startswith("MOODLINE_")]:
+        monkeypatch.delenv(name)
+    for name in (*network.VARIABLES, *map(str.lower, network.VARIABLES)):
+        monkeypatch.setenv(name, "")  # So that what a test's `.env` brings in is taken out again.
         monkeypatch.delenv(name)
     folder = tmp_path_factory.mktemp("elsewhere")
     monkeypatch.chdir(folder)

@@ -14,7 +14,7 @@ from bot.telegram import inbox
 from bot.telegram.client import ALLOWED_UPDATES
 from bot.telegram.errors import BAD_TOKEN, SECOND_POLLER, WEBHOOK_FAILING, WEBHOOK_IN_THE_WAY
 from bot.telegram.telegram_sender import delay_of
-from bot.telegram.transport import ANSWER_SECONDS
+from bot.telegram.transport import ANSWER_SECONDS, cause_of
 from care.core import leases
 from care.core.database_thread import DatabaseThread
 from care.core.transactions import Tx
@@ -140,4 +140,4 @@ def _explain(error: TelegramError) -> str:
             f"Telegram refuses the webhook ({error.message}). MOODLINE_PUBLIC_URL must be an https address "
             "that can be reached from the internet."
         )
-    return f"Telegram cannot be reached ({type(error).__name__}). Moodline keeps trying."
+    return f"Telegram cannot be reached ({cause_of(error)}). Moodline keeps trying."

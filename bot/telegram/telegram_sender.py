@@ -17,6 +17,7 @@ from telegram.error import (
     TimedOut,
 )
 
+from bot.telegram.transport import cause_of
 from care.core.transactions import Clinic
 from care.messaging.messages import Message, text_length
 from delivery.deliveries import Parcel, Report
@@ -47,8 +48,7 @@ async def send(bot: Bot, clinic: Clinic, parcel: Parcel) -> Report:
         return Report(error.message[:200], is_permanent=True, is_address_dead=is_dead)
     except TelegramError as error:
         return Report(
-            f"Telegram cannot be reached ({type(error).__name__})",
-            may_have_arrived=isinstance(error, TimedOut),
+            f"Telegram cannot be reached ({cause_of(error)})", may_have_arrived=isinstance(error, TimedOut)
         )
     return Report()
 

@@ -2,26 +2,29 @@
 
 import re
 from typing import Any
-from urllib.parse import urlsplit
-from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
-from telegram.error import NetworkError, TimedOut
+from telegram.error import NetworkError, TelegramError, TimedOut
 from telegram.request import BaseRequest, RequestData
+
+from delivery import http
 
 ANSWER_SECONDS = 10.0
 _FROM_TELEGRAM = re.compile(rb'\s*\{.*?"ok"\s*:', re.DOTALL)
 
 
-def proxy_for(url: str) -> str | None:
-    address = urlsplit(url)
-    is_direct = address.hostname in ("127.0.0.1", "localhost", "::1") or proxy_bypass(address.netloc)
-    return None if is_direct else getproxies().get(address.scheme)
+class _CallFailed(NetworkError):
+    """Its text is our own."""
+
+
+def cause_of(error: TelegramError) -> str:
+    """Safe to log and store."""
+    return error.message if isinstance(error, _CallFailed) else type(error).__name__
 
 
 class Transport(BaseRequest):
     def __init__(self, api: str) -> None:
-        self._proxy = proxy_for(api)
+        self._api = api
         self._session: aiohttp.ClientSession | None = None
 
     @property
@@ -29,7 +32,7 @@ class Transport(BaseRequest):
         return ANSWER_SECONDS
 
     async def initialize(self) -> None:
-        self._session = self._session or aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0))
+        """The session waits for the first call, which is where a proxy that cannot be used is reported."""
 
     async def shutdown(self) -> None:
         if self._session:
@@ -45,20 +48,20 @@ class Transport(BaseRequest):
         connect_timeout: Any = None,
         pool_timeout: Any = None,
     ) -> tuple[int, bytes]:
-        assert self._session, "the transport is initialised first"
         seconds = read_timeout if isinstance(read_timeout, int | float) else ANSWER_SECONDS
         timeout = aiohttp.ClientTimeout(total=seconds, connect=ANSWER_SECONDS / 2)
         try:
+            self._session = self._session or http.session(self._api, timeout)
             async with self._session.request(
-                method, url, timeout=timeout, proxy=self._proxy, allow_redirects=False, **_body(request_data)
+                method, url, timeout=timeout, allow_redirects=False, **_body(request_data)
             ) as reply:
                 content = await reply.read()
         except aiohttp.ConnectionTimeoutError:  # Nothing was sent, which is not so of any later timeout.
             raise NetworkError("no connection") from None
         except TimeoutError:
             raise TimedOut from None
-        except aiohttp.ClientError as error:  # Its text may hold the address, and so the token.
-            raise NetworkError(type(error).__name__) from None
+        except aiohttp.ClientError as error:
+            raise _CallFailed(http.cause(error)) from None
         # A firewall's own 403 or 404 must not pass for a blocked bot or a bad token.
         if not _FROM_TELEGRAM.match(content):
             raise NetworkError(f"HTTP {reply.status} from something that is not the Bot API")

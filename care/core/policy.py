@@ -8,10 +8,11 @@ from db.models import Urgency
 RECIPIENT = "{to}"
 KEY_SAVED = "key-saved"
 STORED_SETTINGS = "settings:"  # Begins the key of each option that holds a group of them.
+LOCAL_HOSTS = ("localhost", "127.0.0.1", "::1")
 
 
 def is_local(url: str) -> bool:
-    return urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
+    return urlsplit(url).hostname in LOCAL_HOSTS
 
 
 @dataclass(frozen=True)

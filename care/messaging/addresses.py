@@ -8,9 +8,11 @@ from urllib.parse import quote, unquote
 
 from care.core.errors import CareError
 from care.core.policy import RECIPIENT, Policy
+from care.messaging import mail
 from care.messaging.messages import visible
 
 MAX_LENGTH = 2000
+PRODUCT = "Moodline"
 _PLAIN = {"e-mail": re.compile(r"[^\s@/]+@[^\s@/]+"), "SMS": re.compile(r"\+\d+")}
 _SETTING = {"e-mail": "EMAIL_URL", "SMS": "SMS_URL"}
 _NAMED_RECIPIENT = re.compile(r"[?&]to=([^&]*)")
@@ -42,7 +44,10 @@ def service_for(url: str, address: str | None = None) -> Any:
     import apprise
 
     # With no time limit of its own, it sends on the caller's thread, and not in one small pool for all destinations.
-    service = apprise.Apprise.instantiate(url, apprise.AppriseAsset(service_timeout=0, async_mode=False))
+    asset = apprise.AppriseAsset(service_timeout=0, async_mode=False, app_id=PRODUCT, app_desc=PRODUCT)
+    service = apprise.Apprise.instantiate(mail.with_login_encoded(url), asset)
+    if mail.is_mail(service):
+        mail.mend_sender(service)
     if service is not None and address:
         _aim(service, address)
     return service
@@ -160,7 +165,7 @@ def _aim(service: Any, address: str) -> None:
         return
     if kind(recipient) == "e-mail" and not re.search("[,;]", recipient):
         recipient = _email(recipient)
-        if hasattr(service, "smtp_host") and len(targets) <= 1:
+        if mail.is_mail(service) and len(targets) <= 1:
             service.targets = targets = [(False, recipient)]
         is_aimed = recipient.casefold() in _texts(targets)
     elif kind(recipient) == "SMS":

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cli import wiring
-from cli.checkup import clinic, storage, telegram
+from cli.checkup import clinic, host, storage, telegram
 from cli.checkup.findings import Finding, Verdict, failed
 from cli.terminal.output import CommandError
 from db.errors import StorageError
@@ -17,6 +17,7 @@ def examine() -> Iterator[Finding]:
     except CommandError as error:
         yield failed("settings", str(error))
         return
+    yield from host.examine()
     yield from telegram.examine(configuration.current)
     found = list(storage.examine(configuration.current))
     yield from found

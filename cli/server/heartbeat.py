@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import aiohttp
 
-from bot.telegram.transport import proxy_for
+from delivery import http
 
 EVERY_SECONDS = 30.0
 _LOOK_AGAIN_SECONDS = 1.0
@@ -15,14 +15,14 @@ log = logging.getLogger(__name__)
 
 
 async def run(url: str, find_problems: Callable[[], list[str]]) -> None:
-    async with aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(total=10)) as session:
+    async with http.session(url, aiohttp.ClientTimeout(total=10)) as session:
         while True:
             if await asyncio.to_thread(find_problems):
                 await asyncio.sleep(min(_LOOK_AGAIN_SECONDS, EVERY_SECONDS))
                 continue
             try:
-                async with session.get(url, raise_for_status=True, proxy=proxy_for(url)):
+                async with session.get(url, raise_for_status=True):
                     pass
             except (aiohttp.ClientError, TimeoutError) as error:
-                log.warning("The heartbeat address did not answer (%s).", type(error).__name__)
+                log.warning("The heartbeat address did not answer (%s).", http.cause(error))
             await asyncio.sleep(EVERY_SECONDS)

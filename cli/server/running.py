@@ -17,6 +17,7 @@ from bot.telegram.errors import BotError
 from care.core import installation
 from care.core.database_thread import DatabaseThread
 from care.core.transactions import Clinic
+from cli import network
 from cli.server import heartbeat
 from cli.server.due_work import JOBS
 from cli.server.lock import without_server
@@ -70,6 +71,7 @@ def address_of(listener: socket.socket) -> str:
 
 def configure(settings: Settings, clinic: Clinic, listener: socket.socket) -> Configuration:
     """Commands read the address from the database, for the links that they print."""
+    network.prepare_to_serve(settings.home)
     configuration = Configuration(settings, address_of(listener))
     configuration.refresh(clinic)
     with clinic.write() as tx:
@@ -124,7 +126,7 @@ def _freeze_what_is_loaded() -> None:
 
 
 def _other_senders(settings: Settings, clinic: Clinic) -> dict[str, Sender]:
-    senders: dict[str, Sender] = {Channel.APPRISE: lambda parcel: apprise_sender.send(clinic.policy, parcel)}
+    senders: dict[str, Sender] = {Channel.APPRISE: partial(apprise_sender.send, clinic)}
     if settings.fhir_url:
         from delivery import fhir_sender
 

@@ -88,8 +88,10 @@ class _Keeper(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def web_server():
+def web_server(tls=None):
     with ThreadingHTTPServer(("127.0.0.1", 0), _Keeper) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.received, server.refused, server.status = [], [], 200
         server.place = f"127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
