@@ -108,9 +108,15 @@ class Page(HTMLParser):
 
 
 class Browser:
-    def __init__(self, url, **headers):
+    def __init__(self, url, transport=None, **headers):
         self.http = httpx.Client(
-            base_url=url, follow_redirects=True, trust_env=False, headers=headers, timeout=60, verify=False
+            base_url=url,
+            transport=transport,
+            follow_redirects=True,
+            trust_env=False,
+            headers=headers,
+            timeout=60,
+            verify=False,
         )  # Loopback HTTP: spares loading the roots.
 
     def get(self, link):

@@ -46,6 +46,10 @@ class BotApi:
         if self._dispatcher.crashes:  # In on_message or in this server: too quiet as a mere 500.
             raise self._dispatcher.crashes[0]
 
+    def trust(self, context):
+        """For a webhook whose certificate is the test's own."""
+        self._world.webhook_tls = context
+
     def _announce(self, chat, snapshot):
         if self.on_message:
             self.on_message(chat, snapshot)

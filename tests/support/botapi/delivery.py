@@ -115,7 +115,8 @@ class _Webhook:
 
     async def _run(self, connections):
         session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(limit=connections), headers=self._headers
+            connector=aiohttp.TCPConnector(limit=connections, ssl=self._world.webhook_tls),
+            headers=self._headers,
         )
         async with session, asyncio.TaskGroup() as tasks:
             while True:

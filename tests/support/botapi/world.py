@@ -17,6 +17,7 @@ class World:
         self.chats = {}
         self.open_taps = {}
         self.commands = {}
+        self.webhook_tls = True  # As aiohttp takes it: the usual authorities, or a context.
 
     def find_chat(self, chat_id):
         """The chat, if the bot may write to it."""
