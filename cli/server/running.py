@@ -17,6 +17,7 @@ from bot.telegram.errors import BotError
 from care.core import installation
 from care.core.database_thread import DatabaseThread
 from care.core.transactions import Clinic
+from cli import network
 from cli.server import heartbeat
 from cli.server.due_work import JOBS
 from cli.server.lock import without_server
@@ -70,6 +71,7 @@ def address_of(listener: socket.socket) -> str:
 
 def configure(settings: Settings, clinic: Clinic, listener: socket.socket) -> Configuration:
     """Commands read the address from the database, for the links that they print."""
+    network.prepare_to_serve(settings.home)
     configuration = Configuration(settings, address_of(listener))
     configuration.refresh(clinic)
     with clinic.write() as tx:
@@ -97,7 +99,7 @@ async def run(
         telegram = TelegramLine(configuration, db_thread, await cleanup.enter_async_context(AsyncExitStack()))
         senders: dict[str, Sender] = {
             Channel.TELEGRAM: telegram.send,
-            Channel.APPRISE: lambda parcel: apprise_sender.send(clinic.policy, parcel),
+            Channel.APPRISE: partial(apprise_sender.send, clinic),
         }
         dispatcher = Dispatcher(db_thread.beside(), presence, senders, settings.send_rate)
         parts = [

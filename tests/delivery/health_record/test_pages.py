@@ -39,6 +39,5 @@ def test_an_administrator_sets_it_up_and_mends_what_it_has_not_taken(site, recor
     ada.get("/patients/1").press("Send to the health record")
     filed(site)
     assert totals(record, theirs) == [8, 12] and len(record.all("DocumentReference")) == 1
-    assert (
-        "The last one arrived" in (page := ada.get("/patients/1")) and "Not in the health record" not in page
-    )
+    page = ada.get("/patients/1")
+    assert "The last one arrived" in page and "Not in the health record" not in page
