@@ -1,3 +1,6 @@
+import typer
+from cli.settings import Settings
+from cli.main import build_app
 import re
 import subprocess
 import sys
@@ -73,6 +76,15 @@ def test_every_link_in_the_manual_leads_somewhere():
                     page.name,
                     anchor,
                 )
+
+
+def test_the_reference_names_every_setting_and_command():
+    page = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in page] == []
+    listed = re.findall(r"`([a-z -]+)`", page[page.index("| For |") : page.index("## Settings")])
+    named = {word for one in listed for word in one.split()}
+    groups = typer.main.get_command(build_app()).commands
+    assert {word for name, one in groups.items() for word in (name, *getattr(one, "commands", ()))} <= named
 
 
 def test_the_command_tells_its_version(site):
