@@ -33,6 +33,11 @@ def name_in(language: str, readers: str) -> str:
     return name[0].upper() + name[1:]
 
 
+def within_a_sentence(label: str, language: str) -> str:
+    """German nouns keep their capitals."""
+    return label if language.partition("-")[0] == "de" else label.lower()
+
+
 def match_language(tag: str | None) -> str | None:
     """The language for a tag such as `pt-br`, `zh-hans` or `es_MX`, or None."""
     wanted = (tag or "").strip().replace("_", "-").casefold()

@@ -1,6 +1,3 @@
-import typer
-from cli.settings import Settings
-from cli.main import build_app
 import re
 import subprocess
 import sys
@@ -11,8 +8,12 @@ from importlib import metadata
 from itertools import chain
 from pathlib import Path
 
+import typer
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
+from cli.main import build_app
+from cli.settings import Settings
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -18,6 +18,7 @@ from care.treatment.readings import Reading
 from care.treatment.result_texts import cautions, reading_text, wording_text
 from db.models import Assessment, Clinician, Course, Episode, Note, Patient, Recall, Review
 from locales import dates
+from locales.languages import within_a_sentence
 from locales.phrases import clinician as say
 
 _REST_OF_A_SITTING = timedelta(minutes=20)
@@ -164,7 +165,7 @@ def _review_text(tx: Tx, review: Review, result: Assessment, reading: Reading, l
 def planned_text(tx: Tx, review: Review, language: str) -> str:
     """The note itself stays out of e-mail and groups."""
     note = tx.session.get_one(Note, review.planned_by)
-    decided = say.DECISIONS[str(note.decision)](language).lower()
+    decided = within_a_sentence(say.DECISIONS[str(note.decision)](language), language)
     return say.LOOK_AGAIN(
         language, name=note.author, day=dates.calendar_day(note.day, language), decision=decided
     )

@@ -9,7 +9,7 @@ from care.treatment.readings import Reading
 from db.models import Assessment, Clinician, Recall
 from instruments import SCALES, can_convert, convert
 from locales import dates
-from locales.languages import english_name
+from locales.languages import name_in
 from locales.phrases import clinician as say
 from locales.phrases import patient as say_to_patient
 
@@ -73,12 +73,12 @@ def wording_text(assessment: Assessment, language: str) -> str | None:
     if not assessment.wording or not assessment.language:
         return None
     return say.WORDING(
-        language, wording=_wording_name(assessment, language), language=english_name(assessment.language)
+        language, wording=_wording_name(assessment, language), language=name_in(assessment.language, language)
     )
 
 
 def wording_label(assessment: Assessment, language: str) -> str:
-    shown_in = assessment.language and english_name(assessment.language)
+    shown_in = assessment.language and name_in(assessment.language, language)
     return ", ".join(filter(None, (_wording_name(assessment, language), shown_in)))
 
 

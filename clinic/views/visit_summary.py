@@ -14,6 +14,7 @@ from care.treatment.readings import Reading
 from clinic.views import latest_scores
 from db.models import Alert, AlertKind, Assessment, Patient, PatientState, Standing
 from locales import dates
+from locales.languages import within_a_sentence
 from locales.phrases import clinician as say
 
 _ALERTS = 3
@@ -86,9 +87,9 @@ def _on_danger(tx: Tx, patient: Patient, language: str) -> Iterator[str]:
             state = _sentences(f"{outcome} ({alert.resolved_by}).", _in_brief(alert.note))
         yield say.SUMMARY_ALERT(
             language,
-            kind=say.ALERT_KINDS[alert.kind](language).lower(),
+            kind=within_a_sentence(say.ALERT_KINDS[alert.kind](language), language),
             day=day_for(patient, alert.raised_at, language),
-            urgency=say.URGENCIES[alert.urgency](language).lower(),
+            urgency=within_a_sentence(say.URGENCIES[alert.urgency](language), language),
             state=state,
         )
     plan, watched, earlier = plans.current(tx, patient), patient.watched_since, len(found) - len(shown)
@@ -107,7 +108,7 @@ def _decision(tx: Tx, patient: Patient, language: str) -> str:
         language,
         day=dates.calendar_day(note.day, language),
         name=note.author,
-        decision=say.DECISIONS[str(note.decision)](language).lower(),
+        decision=within_a_sentence(say.DECISIONS[str(note.decision)](language), language),
         note=_in_brief(note.text),
     )
     if causes := ", ".join(dict.fromkeys(due_reviews.cause_text(one, language) for one in due)):
