@@ -5,7 +5,7 @@ What it may hold already is always followed, even where this process does not kn
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy import ColumnElement, Select, exists, select
 
 from care.core import installation
 from care.core.transactions import Tx
@@ -14,11 +14,19 @@ from db.models import Assessment, Filing, Origin, Patient, Recall, Status
 # So that a sitting of several forms, or a few corrections, give one document.
 SUMMARY_WAITS = timedelta(minutes=10)
 
+# What the record may hold, and must drop.
+IS_WITHDRAWAL = Filing.tried_at.is_not(None) & (
+    Filing.is_withdrawn
+    | exists().where(Assessment.id == Filing.assessment_id, Assessment.status == Status.VOID)
+)
+
 
 def result_arrived(tx: Tx, result: Assessment) -> None:
     result.changed_at = tx.now
     if tx.policy.files_results and result.answers:
-        owe(tx, new(tx, result.patient_id, result.id))
+        known = of_result(tx, result)  # After a restore, the record may hold the finished form.
+        if known is None or result.completed_at:
+            owe(tx, known or new(tx, result.patient_id, result.id))
     if result.completed_at and result.recall == Recall.STANDARD:
         summary_changed(tx, result.patient)
 
@@ -27,12 +35,15 @@ def result_changed(tx: Tx, result: Assessment) -> None:
     result.changed_at = tx.now
     if not _has_a_record(tx):
         return
-    if filing := tx.first(_locked(Filing.assessment_id == result.id)):
+    if filing := of_result(tx, result):
         owe(tx, filing)
     elif tx.policy.files_results and (
         result.answers if result.origin != Origin.IMPORT else _replaces_a_filed_one(tx, result)
     ):
-        owe(tx, new(tx, result.patient_id, result.id))
+        filing = new(tx, result.patient_id, result.id)
+        if result.status == Status.VOID:
+            filing.tried_at = result.moment  # The first release may have sent it, and kept no account.
+        owe(tx, filing)
     if result.status == Status.VOID:
         withdraw_summaries(tx, result.patient, result.moment, Filing.newest_result_id >= result.id)
     if result.origin != Origin.IMPORT:
@@ -40,14 +51,26 @@ def result_changed(tx: Tx, result: Assessment) -> None:
 
 
 def code_changed(tx: Tx, patient: Patient) -> None:
-    """Where the code is the record's number, all that was filed stands under the wrong person."""
-    patient.recoded_at = tx.now
+    """Where the code is the record's number, all that was filed may stand under the wrong person."""
+    patient.coded_at = tx.now
+    for summary in tx.all(_summaries(patient.id).where(Filing.tried_at.is_not(None))):
+        _withdraw(tx, patient, summary)
+    check_again(tx, patient)
+
+
+def check_again(tx: Tx, patient: Patient) -> None:
     for filing in tx.all(_locked(Filing.patient_id == patient.id, Filing.is_withdrawn.is_(False))):
-        went_by_code = (filing.subject or {}).get("by_code")
-        if went_by_code and filing.assessment_id is None:
-            _withdraw(tx, patient, filing)
-        elif went_by_code or filing.owed_since:
-            owe(tx, filing)
+        owe(tx, filing)
+
+
+def of_result(tx: Tx, result: Assessment) -> Filing | None:
+    return tx.first(_locked(Filing.assessment_id == result.id))
+
+
+def unsent_withdrawals(patient: Patient) -> Select[Filing]:
+    return select(Filing).where(
+        Filing.patient_id == patient.id, Filing.owed_since.is_not(None), IS_WITHDRAWAL
+    )
 
 
 def summary_changed(tx: Tx, patient: Patient) -> None:

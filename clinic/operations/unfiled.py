@@ -4,10 +4,11 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, and_, select, update
+from sqlalchemy import ColumnElement, Select, and_, false, select, update
 
 from care.core import audit
 from care.core.errors import CareError
+from care.core.policy import without_login
 from care.core.transactions import Tx, claiming
 from care.messaging import notices
 from care.treatment import filings
@@ -19,6 +20,7 @@ PATIENCE = timedelta(minutes=15)  # With a fault that may pass.
 _TELL_AGAIN_AFTER = timedelta(days=1)
 _PART = 50
 _TOLD, _CATCHING_UP = "record-told", "record-catching-up"
+_SYSTEM = Filing.subject["identifier"]["system"].as_string()
 _OWED = Filing.owed_since.is_not(None)
 
 
@@ -40,17 +42,18 @@ def of_patient(tx: Tx, patient: Patient) -> dict[str, Any] | None:
         return None
     summaries = select(Filing).filter_by(patient_id=patient.id, assessment_id=None, is_withdrawn=False)
     missing = tx.all(troubled(tx, patient))
+    left_there = tx.all(troubled(tx, patient).where(filings.IS_WITHDRAWAL)) if missing else []
     return {
         "missing": len(missing),
-        "newest": describe(tx, missing[0]) if missing else None,
-        "results": {one.assessment_id for one in missing},
+        "newest": describe(tx, (left_there or missing)[0]) if missing else None,
+        "results": {one.assessment_id for one in missing if one not in left_there},
         "summary": tx.first(summaries.order_by(Filing.id.desc())),
     }
 
 
 def totals(tx: Tx) -> dict[str, int]:
     not_taken, results = tx.count(troubled(tx)), select(Assessment.id).join(Patient)
-    taken = select(Filing.id).where(~_OWED, Filing.taken_at.is_not(None), Filing.server == tx.policy.fhir_url)
+    taken = select(Filing.id).where(~_OWED, Filing.taken_at.is_not(None), _is_of_this_server(tx))
     lacking = results.where(*_lacking(tx))
     return {
         "taken": tx.count(taken),
@@ -67,6 +70,8 @@ def describe(tx: Tx, filing: Filing) -> dict[str, Any]:
         "patient": tx.session.get_one(Patient, filing.patient_id).code,
         "result": filing.assessment_id,
         "since": filing.owed_since,
+        "is_withdrawal": tx.first(select(Filing).where(Filing.id == filing.id, filings.IS_WITHDRAWAL))
+        is not None,
         "is_retried": filing.due_at is not None,
         "error": filing.error,
         "detail": filing.detail,
@@ -86,6 +91,14 @@ def send_again(tx: Tx, patient: Patient | None = None) -> None:
 
 def send_all(tx: Tx, imported_too: bool = False) -> None:
     """Also what was never sent, which `catch_up` adds in parts, behind any new result."""
+    given_up = Filing.error.is_not(None) & filings.IS_WITHDRAWAL
+    # Summaries are not filed again, but must not stay under whoever had that number in another system.
+    misfiled = Filing.assessment_id.is_(None) & ~Filing.is_withdrawn & _SYSTEM.not_like("urn:moodline:%")
+    misfiled &= _SYSTEM.not_in([system]) if (system := tx.policy.fhir_patient_system) else false()
+    for filing in tx.all(select(Filing).where(~_OWED, given_up | misfiled)):
+        filing.is_withdrawn = filing.assessment_id is None
+        filings.owe(tx, filing)
+    tx.session.flush()
     send_again(tx)
     imported_too = imported_too or bool(tx.option(_CATCHING_UP).get("imported"))
     tx.set_option(_CATCHING_UP, {"after": 0, "imported": imported_too})
@@ -126,8 +139,7 @@ def catch_up(tx: Tx) -> None:
         if tx.first(claiming(select(Patient).filter_by(id=result.patient_id))) is None:
             return  # They are being worked on, and may get a filing of their own.
         if tx.policy.files_results:
-            known = tx.first(select(Filing).filter_by(assessment_id=result.id))
-            filings.owe(tx, known or filings.new(tx, result.patient_id, result.id))
+            filings.owe(tx, filings.of_result(tx, result) or filings.new(tx, result.patient_id, result.id))
         else:
             filings.owe_summary(tx, result.patient_id)
     tx.set_option(_CATCHING_UP, state | {"after": part[-1].id} if part else {})
@@ -150,9 +162,9 @@ def tell_if_troubled(tx: Tx, _: int) -> int:
 
 def _lacking(tx: Tx) -> list[ColumnElement[bool]]:
     """Results that this record has not taken under the present kind of patient, and that are not on their way."""
-    system, under = tx.policy.fhir_patient_system, Filing.subject["identifier"]["system"].as_string()
-    is_there = [Filing.server == tx.policy.fhir_url, Filing.taken_at.is_not(None), Filing.error.is_(None)]
-    is_there += [under == system] if system else []
+    system = tx.policy.fhir_patient_system
+    is_there = [_is_of_this_server(tx), Filing.taken_at.is_not(None), Filing.error.is_(None)]
+    is_there += [_SYSTEM.in_([system])] if system else []
     held = select(Filing.id).where(_OWED | and_(*is_there))
     if tx.policy.files_results:
         held = held.where(Filing.assessment_id == Assessment.id)
@@ -160,6 +172,10 @@ def _lacking(tx: Tx) -> list[ColumnElement[bool]]:
         covers = (Filing.newest_result_id >= Assessment.id) | _OWED
         held = held.where(Filing.patient_id == Assessment.patient_id, Filing.is_withdrawn.is_(False), covers)
     return [Assessment.status.in_(ANSWERED), ~held.exists()]
+
+
+def _is_of_this_server(tx: Tx) -> ColumnElement[bool]:
+    return Filing.server == without_login(tx.policy.fhir_url or "")
 
 
 def check_there_is_a_record(tx: Tx) -> None:

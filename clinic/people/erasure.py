@@ -7,7 +7,7 @@ from care.core.errors import CareError
 from care.core.transactions import Clinic, Tx
 from care.messaging import outbox
 from care.safety.alerts import handling, misplaced
-from care.treatment import copies
+from care.treatment import copies, filings
 from clinic.people.privacy import in_their_chat
 from db.models import (
     Alert,
@@ -84,6 +84,11 @@ def _check_nothing_waits(tx: Tx, patient: Patient) -> None:
         raise CareError(
             f"{patient.code} was not reached after alert {booked[0].id}, and another attempt is booked, so nothing "
             "was erased. Give that alert another outcome first."
+        )
+    if tx.policy.fhir_url and tx.first(filings.unsent_withdrawals(patient)):
+        raise CareError(
+            "The health record may still hold something of theirs that was taken back, so nothing was erased. "
+            "First send it, or stop trying, under Clinic, Health record."
         )
     if tx.first(select(Update).where(in_their_chat(patient), Update.handled_at.is_(None))):
         raise CareError(

@@ -112,6 +112,8 @@ def edit(tx: Tx, patient: Patient, details: Mapping[str, str | None]) -> None:
         del changes["guardian"]
     columns = _columns(tx, changes)
     chat_links.change_address(tx, patient, columns.pop("notify_url", patient.notify_url))
+    if columns.get("born_on", patient.born_on) != patient.born_on:
+        filings.check_again(tx, patient)
     for name, value in columns.items():
         setattr(patient, name, value)
     if personal.lacks_guardian(tx, patient):

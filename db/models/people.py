@@ -128,7 +128,10 @@ class Patient(Base):
     notify_url: Mapped[str | None]
     asked_for_zone: Mapped[Flag]
     created_at: Mapped[datetime]
-    recoded_at: Mapped[datetime | None]
+    # When they got their code. None if the first release gave it.
+    coded_at: Mapped[datetime | None] = mapped_column(
+        default=lambda context: context.get_current_parameters()["created_at"]
+    )
     joined_at: Mapped[datetime | None]
     blocked_at: Mapped[datetime | None]  # Since when no prompt has reached them.
     is_still_tried: Mapped[Flag]  # Only a prompt can show that a mailbox works again.

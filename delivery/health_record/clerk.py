@@ -10,6 +10,7 @@ from sqlalchemy import func, select
 
 from care.core.database_thread import DatabaseThread
 from care.core.errors import remark
+from care.core.policy import without_login
 from care.core.transactions import Clinic, Tx, claiming
 from clinic.operations import unfiled
 from clinic.operations.configuration import Configuration
@@ -78,12 +79,12 @@ class _Clerk:
 
     def _take_next(self, tx: Tx) -> _Errand | None:
         due = select(Filing).where(Filing.due_at <= tx.now).order_by(Filing.due_at, Filing.id)
-        if (filing := tx.first(claiming(due))) is None:
+        if (filing := tx.first(claiming(due.filter_by(error=None))) or tx.first(claiming(due))) is None:
             return None
         where = Whereabouts(was_tried=filing.tried_at is not None)
-        if filing.server == self._server.url:
+        if filing.server == without_login(self._server.url):
             where.subject, where.places = filing.subject, dict(filing.places or {})
-        if filing.assessment_id is None and not filing.is_withdrawn:
+        if filing.assessment_id is None and not (filing.is_withdrawn or filing.taken_at):
             theirs = select(func.max(Assessment.id)).filter_by(patient_id=filing.patient_id)
             filing.newest_result_id = tx.session.scalar(theirs)
         filing.tried_at = tx.now
@@ -110,18 +111,14 @@ class _Clerk:
     def _settle(self, tx: Tx, errand: _Errand, fault: NotTaken | None) -> None:
         if (filing := tx.session.get(Filing, errand.id, with_for_update=True)) is None:
             return
-        filing.server, filing.subject, filing.places = (
-            self._server.url,
-            errand.where.subject,
-            errand.where.places,
-        )
+        if errand.where.subject:  # Or else what is known of an earlier address stays.
+            filing.server = without_login(self._server.url)
+            filing.subject, filing.places = errand.where.subject, errand.where.places
         filing.error, filing.detail = (str(fault), fault.detail) if fault else (None, None)
-        if fault is None:
-            filing.taken_at = tx.now
         if filing.version != errand.version:  # It has changed meanwhile.
             filing.owed_since, filing.due_at = filing.owed_since or tx.now, filing.due_at or tx.now
         elif fault is None:
-            filing.owed_since = filing.due_at = None
+            filing.owed_since, filing.due_at, filing.taken_at = None, None, filing.taken_at or tx.now
         elif filing.owed_since:
             filing.attempts += 1
             filing.due_at = None if isinstance(fault, Refused) else tx.now + _backing_off(filing.attempts)

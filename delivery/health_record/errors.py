@@ -14,3 +14,7 @@ class NotTaken(CareError):
 
 class Refused(NotTaken):
     """It has read this one, and to send it again unchanged will not help."""
+
+
+class SomeoneElse(Refused):
+    """The code is another person's there, so nothing may stay under it."""

@@ -23,7 +23,13 @@ class Server:
         self.url, self.patient_system = str(settings.fhir_url), settings.fhir_patient_system
         self.chooses_ids = False  # Learnt from its answers.
         self._caller = Caller(cleanup)
-        self._access = Access(settings, self._caller, clock)
+        self._access = self._access_for_notes = Access(settings, self._caller, clock)
+        if (
+            settings.fhir_sends == "results"
+        ):  # A record may refuse every token that asks for more than it grants.
+            self._access_for_notes = Access(
+                settings.model_copy(update={"fhir_sends": "summaries"}), self._caller, clock
+            )
 
     async def read(self, place: str) -> Answer:
         """The caller judges a refusal: a token may allow writing alone."""
@@ -90,11 +96,10 @@ class Server:
             options["data"] = json.dumps(resource, ensure_ascii=False).encode()
             headers["Content-Type"] = f"{MEDIA_TYPE}; charset=utf-8"
         url = f"{self.url}/{path}".rstrip("/")
+        access = self._access_for_notes if path.startswith("DocumentReference") else self._access
         for _ in range(2):
-            answer = await self._caller.call(
-                method, url, headers=headers | await self._access.headers(), **options
-            )
-            if answer.status != HTTPStatus.UNAUTHORIZED or not self._access.forget():
+            answer = await self._caller.call(method, url, headers=headers | await access.headers(), **options)
+            if answer.status != HTTPStatus.UNAUTHORIZED or not access.forget():
                 break
         return answer
 

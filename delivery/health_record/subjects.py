@@ -1,10 +1,10 @@
-"""Which Patient of the record a result goes under. One that is there is never written to."""
+"""Which Patient of the record a result goes under. It is never written to."""
 
 from datetime import date
 
 from care.core.errors import remark
 from delivery.health_record.calls import member, members
-from delivery.health_record.errors import Refused
+from delivery.health_record.errors import Refused, SomeoneElse
 from delivery.health_record.server import Server, place_in, place_of
 from exchange.fhir.terms import Json
 
@@ -22,7 +22,7 @@ async def records_own(server: Server, code: str, born_on: date | None) -> Json:
         raise Refused(remark("The health record's patient with this code is no longer in use."))
     # A code that is mistyped can be another person's.
     if born_on and not born_on.isoformat().startswith(str(patient.get("birthDate") or "")):
-        raise Refused(remark("The health record's patient with this code has another birth date."))
+        raise SomeoneElse(remark("The health record's patient with this code has another birth date."))
     return {"reference": place, "identifier": number}
 
 

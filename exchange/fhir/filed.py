@@ -29,10 +29,13 @@ class Papers:
     born_on: date | None  # To check the record's patient by. It is never sent.
     is_void: bool
     resources: list[Json]  # Each comes after those that it refers to.
+    is_final: bool = False  # A summary that has been taken. It is of its day, and is only ever withdrawn.
 
     def patient(self) -> Json:
+        """It is found again by its first identifier. The first release gave it none but the code."""
         own = resources.patient(self.who)
-        return own | {"identifier": [_own_identifier(own), *own["identifier"]]}
+        both = [_own_identifier(own), *own["identifier"]]
+        return own | {"identifier": both if self.who.coded_at else both[::-1]}
 
     def about(self, subject: Json, as_void: bool = False) -> list[Json]:
         kept = self.resources
@@ -51,7 +54,8 @@ def of(tx: Tx, filing: Filing) -> Papers | None:
     who = Identity(installation.of(tx), patient)
     if filing.assessment_id is None:
         key = who.key_for(filing.id, filing.created_at)
-        return Papers(who, patient.born_on, filing.is_withdrawn, [summary(tx, patient, f"{key}-summary")])
+        note = summary(tx, patient, f"{key}-summary")
+        return Papers(who, patient.born_on, filing.is_withdrawn, [note], filing.taken_at is not None)
     found: list[Json] = []
     everything, number = extracts.Selection(void_too=True), filing.assessment_id
     for entry in extracts.in_order_of_id(tx, everything, number, number):

@@ -98,7 +98,7 @@ def _candidates(tx: Tx, query: Query) -> Iterator[Found]:
                 result.moment,
                 result.changed_at,
                 accepted.get(result.batch_id or 0),
-                entry.who.recoded_at,
+                entry.who.coded_at,
             )
             for place, resource in enumerate(make(entry, forms.behind(entry))):
                 yield Found(_dated(resource, times), entry.who.patient_id, (result.id, place))
@@ -111,7 +111,7 @@ def _selection(tx: Tx, query: Query) -> extracts.Selection:
             (since <= extracts.MOMENT)
             | (Assessment.changed_at >= since)
             | Assessment.batch_id.in_(select(Batch.id).where(since <= Batch.accepted_at))
-            | Assessment.patient_id.in_(select(Patient.id).where(Patient.recoded_at >= since))
+            | Assessment.patient_id.in_(select(Patient.id).where(Patient.coded_at >= since))
         )
     return extracts.Selection(
         _patient_ids(tx, query), query.since, query.until, answered_only=True, void_too=True, also=also
@@ -125,7 +125,7 @@ def _patients(tx: Tx, query: Query) -> Iterator[Found]:
     chosen = select(Patient) if ids is None else select(Patient).where(Patient.id.in_(ids))
     while some := tx.all(chosen.where(Patient.id >= first).order_by(Patient.id).limit(_BATCH)):
         for one in some:
-            times = (one.created_at, one.recoded_at, accepted.get(one.batch_id or 0))
+            times = (one.created_at, one.coded_at, accepted.get(one.batch_id or 0))
             yield Found(_dated(resources.patient(Identity(here, one)), times), one.id, (one.id, 0))
         first = some[-1].id + 1
 

@@ -14,7 +14,7 @@ MAX_WEEKS_SHIFTED = 104
 
 class Identity:
     def __init__(self, installation: Installation, patient: Patient) -> None:
-        self.patient_id, self.code, self.recoded_at = patient.id, patient.code, patient.recoded_at
+        self.patient_id, self.code, self.coded_at = patient.id, patient.code, patient.coded_at
         self.source = installation.name
         self.key = self.key_for(patient.id, patient.created_at)
         self._zone = ZoneInfo(patient.timezone or "UTC")

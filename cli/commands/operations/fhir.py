@@ -35,7 +35,14 @@ def status(as_json: JsonFlag = False) -> None:
         return
     print(" ".join(f"{name.replace('_', ' ').capitalize()}: {count:,}." for name, count in totals.items()))
     rows = (
-        [one["id"], one["patient"], one["result"] or "summary", one["since"], one["error"], one["detail"]]
+        [
+            one["id"],
+            one["patient"],
+            f"{one['result'] or 'summary'}{', to withdraw' * one['is_withdrawal']}",
+            one["since"],
+            one["error"],
+            one["detail"],
+        ]
         for one in found
     )
     print_table(("Number", "Patient", "Result", "Since", "Why", "It said"), rows, "Nothing has been refused.")

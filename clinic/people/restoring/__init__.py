@@ -8,13 +8,14 @@ from care.core import audit
 from care.core.transactions import Clinic, Tx
 from care.treatment import rejudging
 from clinic.people import erasure, patients
-from clinic.people.restoring import danger, record, staff, treatment, ways_in
+from clinic.people.restoring import danger, health_record, record, staff, treatment, ways_in
 from clinic.people.restoring.comparing import Findings, Pair
 from db import numbering
 from db.database import Database
 from db.models import AuditEntry, Clinician, Patient
 
 _CARRIERS = (
+    health_record.carry_over,
     danger.patients_at_risk,
     ways_in.carry_over,
     treatment.carry_over,

@@ -13,7 +13,7 @@ _TIME = sa.DateTime(timezone=True)
 def upgrade() -> None:
     for table, name in (
         ("assessments", "changed_at"),
-        ("patients", "recoded_at"),
+        ("patients", "coded_at"),
         ("batches", "accepted_at"),
     ):
         op.add_column(table, sa.Column(name, _TIME, nullable=True))
@@ -55,13 +55,21 @@ def _take_over_from_outbox(filings: sa.Table) -> None:
     since, is_ours = sa.func.min(outbox.c.created_at), outbox.c.channel == "fhir"
     owed = (
         sa.select(
-            results.c.id, results.c.patient_id, since, since, since, sa.literal(1), sa.literal(0), sa.false()
+            results.c.id,
+            results.c.patient_id,
+            since,
+            since,
+            since,
+            since,
+            sa.literal(1),
+            sa.literal(0),
+            sa.false(),
         )
         .join_from(outbox, results, results.c.id == outbox.c.payload["assessment"].as_integer())
         .where(is_ours, outbox.c.done_at.is_(None) | (outbox.c.outcome == "failed"))
         .group_by(results.c.id, results.c.patient_id)
     )
-    columns = ("assessment_id", "patient_id", "created_at", "owed_since", "due_at")
+    columns = ("assessment_id", "patient_id", "created_at", "owed_since", "due_at", "tried_at")
     op.execute(filings.insert().from_select([*columns, "version", "attempts", "is_withdrawn"], owed))
     waiting = outbox.update().where(is_ours, outbox.c.done_at.is_(None))
     op.execute(waiting.values(done_at=outbox.c.created_at, outcome="dropped"))

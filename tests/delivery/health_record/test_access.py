@@ -28,6 +28,9 @@ def test_a_token_is_fetched_kept_and_renewed(site, record):
     record.tokens.clear()
     assert grants_after(10) == 3 and totals(record) == [7, 8, 9, 10]
     assert "system/Observation.write" in record.grants[0]["scope"] and "*" not in record.grants[0]["scope"]
+    site.do("fhir", "summary", "P001")
+    filed(site)
+    assert ["DocumentReference" in one["scope"] for one in record.grants] == [False] * 3 + [True]
 
 
 def test_it_signs_with_a_key_of_its_own_whose_public_half_it_serves(site, record):

@@ -244,7 +244,7 @@ def test_an_id_that_now_names_something_else_is_not_written_to(site, record):
     result = form("P001")
     filed(site)
     (other,) = record.all("Observation")
-    other["identifier"] = [{"system": "urn:other", "value": "1"}]
+    other["identifier"] = [{"system": "urn:moodline:id", "value": "another"}]
     site.do("result", "void", result, "--reason", "Mistyped")
     filed(site)
     assert totals(record) == [8, VOID]

@@ -40,4 +40,4 @@ def test_an_administrator_sets_it_up_and_mends_what_it_has_not_taken(site, recor
     filed(site)
     assert totals(record, theirs) == [8, 12] and len(record.all("DocumentReference")) == 1
     page = ada.get("/patients/1")
-    assert "The last one arrived" in page and "Not in the health record" not in page
+    assert "The last one arrived" in page and "Not taken by" not in page
