@@ -68,12 +68,14 @@ def set_up(page, link):
     check(page)
     own = {"Your name": "Dr Ada", "Choose a password": PASSWORD, "The clinic's name": "Simulated North"}
     place = {"The clinic's country": "Spain", "How patients reach the clinic": "Front desk, 555-0100"}
-    submit(page, own | place, "Set up the clinic", "2 of 8")
+    submit(page, own | place, "Set up the clinic", "1 of 8")
     press(page, "Sign out")
     submit(page, {"Your name in Moodline": "Dr Ada", "Password": PASSWORD}, "Sign in")
     follow(page, "Save the key")
     key = downloaded(page, "Download the key").decode().strip()
     submit(page, {"The last 4 characters of your copy": key[-4:]}, "I have saved the key", "the right key")
+    follow(page, "Your clinic")
+    submit(page, {}, "Use these numbers", "Saved")
 
 
 def connect_services(page, bot, mailbox):

@@ -16,6 +16,7 @@ from db.models import AuditEntry, Patient
 from locales.crisis import CrisisLines
 from locales.places import country_names, parse_country
 from web.dashboard.admin import clinicians as clinician_pages
+from web.dashboard.caseload import checklist
 from web.dashboard.patient import managing
 from web.dashboard.staff import Administrator
 from web.display import choices
@@ -127,6 +128,8 @@ def set_numbers(staff: Administrator) -> Response:
         changed = {name: staff.field(name) for name, number in before.items() if staff.field(name) != number}
         own = None if staff.field("reset") else CrisisLines(**changed)
         crisis.set_numbers(tx, country, own)
+        if own and country == crisis.clinic_country(tx):
+            checklist.choose(tx, checklist.NUMBERS_CONFIRMED)
         return staff.redirect(f"/admin/crisis?for={country}", staff.gettext("Saved."))
     return crisis_form(staff)
 

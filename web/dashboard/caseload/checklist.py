@@ -12,7 +12,7 @@ from clinic.people import clinicians
 from db.models import Alert, AlertKind, Patient
 from web.dashboard.staff import Staff
 
-HIDDEN, ALONE = "hidden", "alone"
+HIDDEN, ALONE, NUMBERS_CONFIRMED = "hidden", "alone", "crisis numbers confirmed"
 _KEY = "checklist"
 
 
@@ -42,13 +42,16 @@ def of(staff: Staff, tx: Tx) -> list[Step]:
     own, policy = f"/clinicians/{me.id}", tx.policy
     is_reached = any(readiness.works(tx, one) for one in destinations.of(tx, me))
     has_service = bool(policy.bot_id or policy.email_url or policy.sms_url)
+    is_named = bool(profile.of(tx).name) and not any(readiness.in_crisis_help(tx))
     tested = select(Alert).where(Alert.kind == AlertKind.TEST, Alert.acknowledged_at.is_not(None))
     return [
         Step(
             _("Name the clinic, and check its crisis numbers"),
-            _("Its name, its country and how patients reach it."),
+            _("Dial each number, then press “Use these numbers”.")
+            if is_named
+            else _("Its name, its country and how patients reach it."),
             "/admin/crisis",
-            bool(profile.of(tx).name) and not any(readiness.in_crisis_help(tx)),
+            is_named and bool(tx.option(_KEY).get(NUMBERS_CONFIRMED)),
         ),
         Step(
             _("Make sure that you can sign in again"),
