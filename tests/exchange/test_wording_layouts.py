@@ -52,6 +52,11 @@ def test_a_form_laid_out_at_random_loads_exactly_or_is_stopped(medium, count, sh
     assert set(outcomes) <= {"exact", "stopped"} and outcomes["exact"] >= share * count
 
 
+@pytest.mark.parametrize("seed", [1608, 1834, 1978, 2117, 2499])
+def test_a_footer_or_legend_within_a_question_does_not_join_it(seed):
+    assert layouts.outcome(seed, "text") in ("exact", "stopped")
+
+
 @pytest.mark.parametrize(
     ("name", "language", "item", "question", "options"),
     [

@@ -75,7 +75,7 @@ def set_up(page, link):
     key = downloaded(page, "Download the key").decode().strip()
     submit(page, {"The last 4 characters of your copy": key[-4:]}, "I have saved the key", "the right key")
     follow(page, "Your clinic")
-    submit(page, {}, "Use these numbers", "Saved")
+    submit(page, {}, "Use these numbers")
 
 
 def connect_services(page, bot, mailbox):

@@ -83,6 +83,7 @@ class _Reader:
                 self._strays.append(one)
         self._settle_strays(None)
         self._finish()
+        self._look_for_footers(parts)
         self._look_for_lost_ends([line for line in rows if line.words])
 
     def _would_begin_one(self, option: Paragraph, has_legend: bool) -> bool:
@@ -242,6 +243,16 @@ class _Reader:
             odd.doubts.append(
                 f"{excerpt(odd.text[-40:])} ({odd.place}) is the only one that does not end its sentence"
             )
+
+    def _look_for_footers(self, parts: list[Paragraph]) -> None:
+        """A line that stands alone elsewhere has not become part of a question by following a full line."""
+        alone = set(self._found.left_out)
+        self._found.doubts += [
+            f"{excerpt(line.text)} ({line.place}) may be a footer, and no part of the text above it"
+            for one in parts
+            for line in one.guessed
+            if line.text in alone and one.text not in alone
+        ]
 
     def _look_for_lost_ends(self, rows: list[Line]) -> None:
         """A full line that ends no sentence may go on after a footer, where no question is looked for any more."""

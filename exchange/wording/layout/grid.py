@@ -18,6 +18,7 @@ CELL = 1000  # How far apart the cells of a table stand, where only their order 
 MAX_LINES, MAX_LENGTH = 5_000, 500_000
 
 _BETWEEN_CELLS = 1.9
+_LEAST_OF_A_COLUMN = 0.1
 _SAME_ROW, _BESIDE_A_ROW, _GAP = 0.28, 0.7, 1.25
 _MARKDOWN = re.compile(r"\*\*|\\(?=[_*.\-])|^[#>]+(?=\s)|^[\s|:-]*-{3}[\s|:-]*$")
 
@@ -179,6 +180,10 @@ def _columns(words: list[Word]) -> Iterator[list[Word]]:
 
     gutter = min(between, key=lambda place: len(set(crossing(place))))
     dividers = sorted(set(crossing(gutter)))
+    worded = [word for word in words if has_letters([word]) and word.top not in dividers]
+    if sum(word.left > gutter for word in worded) < _LEAST_OF_A_COLUMN * len(worded):
+        yield words  # What stands at the right is only marks and their headings.
+        return
     bands: dict[tuple[int, int], list[Word]] = {}
     for word in words:
         reach = _SAME_ROW if has_letters([word]) else _BESIDE_A_ROW

@@ -133,6 +133,8 @@ def _with_first_lines(found: list[Paragraph], habits: Habits) -> list[Paragraph]
         above = last.worded[last.worded.index(start) :] if start in last.worded else []
         is_in_line = all(abs(line.words[0].left - head.words[0].left) < _IN_LINE for line in above)
         is_centred = above and is_in_line and abs(len(above) - len(one.worded[1:])) <= 1
+        if above and starts_small(above[0]) and head.role in habits.capitals:
+            continue  # That is the end of something, and begins nothing.
         if starts_small(head) and head.role in habits.capitals:
             if start and is_centred:
                 _take(done, start)
@@ -185,7 +187,10 @@ def _doubts(paragraph: Paragraph, habits: Habits) -> list[str]:
     if breaks_off(text, habits.language) or text.count("(") > text.count(")") or lacks_its_end:
         found.append(f"{excerpt(text[-40:])} ({paragraph.worded[-1].place}) breaks off")
     for line, below in pairwise(paragraph.worded):
-        if line in paragraph.guessed and habits.margin and not habits.is_full(line, below):
+        is_cut_in = (habits.margin and not habits.is_full(line, below)) or (
+            is_finished(line.text) and starts_small(below)
+        )
+        if line in paragraph.guessed and is_cut_in:
             found.append(f"{excerpt(line.text)} ({line.place}) may not belong to the sentence around it")
     for line in paragraph.worded:
         if apart := cells(line.words, _FAR_APART)[1:]:

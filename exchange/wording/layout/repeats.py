@@ -7,7 +7,6 @@ from itertools import takewhile
 from exchange.wording.layout import headings
 from exchange.wording.layout.grid import Before, cells, text_of
 from exchange.wording.layout.lines import Line, Role
-from exchange.wording.layout.seams import starts_small
 
 
 def without_headings(rows: list[Line], preamble: list[Line], above: headings.Headings | None) -> list[Line]:
@@ -36,13 +35,13 @@ def without_headings(rows: list[Line], preamble: list[Line], above: headings.Hea
 def without_legends(rows: list[Line], options: int) -> list[Line]:
     first = next((index for index, line in enumerate(rows) if line.role is Role.ITEM or line.marks), 0)
     listed = [index for index, line in enumerate(rows[:first]) if line.role is Role.OPTION]
-    end = (
-        listed[-1] + 1 + len(list(takewhile(starts_small, rows[listed[-1] + 1 : first]))) if listed else first
-    )
     texts = [text_of(line.whole) for line in rows]
-    legend = texts[listed[0] : end] if listed else []
+    legend = texts[listed[0] : listed[-1] + 1] if listed else []
+    tail = texts[listed[-1] + 1 : first] if listed else []  # Its last option may wrap.
     for start in reversed(range(first + 1, len(rows))):
         if len(legend) >= options and texts[start : start + len(legend)] == legend:
-            rows = rows[:start] + rows[start + len(legend) :]
+            end = start + len(legend)
+            end += len(list(takewhile(lambda pair: pair[0] == pair[1], zip(tail, texts[end:], strict=False))))
+            rows = rows[:start] + rows[end:]
             rows[start : start + 1] = [replace(line, before=Before.PAGE) for line in rows[start : start + 1]]
     return rows
