@@ -14,7 +14,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import httpx
-from sqlalchemy import insert
+from sqlalchemy import insert, select
 
 from benchmarks import load
 from benchmarks.population import populate
@@ -25,12 +25,14 @@ from clinic.operations.configuration import LOCAL_ADDRESS
 from clinic.people import clinicians
 from db.models import (
     Alert,
+    AlertEvent,
     AlertKind,
     AuditEntry,
     Cause,
     Notice,
     Patient,
     Review,
+    Step,
     TokenKind,
     Treatment,
     TreatmentEntry,
@@ -38,7 +40,7 @@ from db.models import (
 )
 from tests.support.botapi import BotApi
 
-TARGET_MS = 200
+TARGET_MS, OUTCOMES_MS = 200, 300
 WEEKS = 52
 OPEN_ALERTS = 20
 NOTICES_EACH, PAST_ALERTS_EACH = 5, 2
@@ -54,6 +56,7 @@ def add_alerts_and_notices(clinic, count):
             tx.session.connection().execute(
                 insert(model), [row | {"patient_id": n} for n in [*numbers] * each]
             )
+        add_histories(tx, then)
         add_treatments(tx, numbers, then)
         for number in numbers[:: max(count // OPEN_ALERTS, 1)]:
             raising.raise_alert(
@@ -65,6 +68,18 @@ def add_alerts_and_notices(clinic, count):
                 detail="A simulated message",
             )
         return tokens.issue(tx, TokenKind.SESSION, clinician_id=clinicians.everyone(tx)[0].id)
+
+
+def add_histories(tx, then):
+    """Each past alert was taken after a wait of its own, which the outcomes page ranks."""
+    rng, steps = random.Random(1), (Step.DELIVERED, Step.ACKNOWLEDGED, Step.RESOLVED)
+    events = [
+        {"alert_id": number, "kind": kind, "at": then + place * wait, "detail": "contacted"}
+        for number in tx.session.scalars(select(Alert.id)).all()
+        for wait in [timedelta(hours=rng.expovariate(1))]
+        for place, kind in enumerate((Cause.TEXT, *steps))
+    ]
+    tx.session.connection().execute(insert(AlertEvent), events)
 
 
 def add_treatments(tx, numbers, then):
@@ -90,40 +105,50 @@ def add_treatments(tx, numbers, then):
 
 
 def cases(count):
-    """Each gives its next address, and says whether the target holds for it."""
+    """Each gives its next address, and its target."""
     rng = random.Random(1)
 
     def any_page(order):
         return lambda: f"/dashboard?sort={order}&page={rng.randint(1, max(count // 25, 1))}"
 
     return [
-        ("Caseload, first page", lambda: "/dashboard", True),
-        ("Caseload, any page", any_page(""), True),
-        *((f"Caseload by {order}, any page", any_page(order), True) for order in ("latest", "week", "next")),
+        ("Caseload, first page", lambda: "/dashboard", TARGET_MS),
+        ("Caseload, any page", any_page(""), TARGET_MS),
         *(
-            (f"Caseload, {need}", lambda need=need: f"/dashboard?need={need}", True)
+            (f"Caseload by {order}, any page", any_page(order), TARGET_MS)
+            for order in ("latest", "week", "next")
+        ),
+        *(
+            (f"Caseload, {need}", lambda need=need: f"/dashboard?need={need}", TARGET_MS)
             for need in ("review", "not-improving")
         ),
-        ("Caseload, search", lambda: f"/dashboard?q={rng.randint(1, 99)}", True),
-        ("Patient, any", lambda: f"/patients/{rng.randint(1, count)}", True),
-        ("Review, any", lambda: f"/patients/{rng.randint(1, count)}/review", True),
-        ("Open alerts, as polled", lambda: "/alerts/live", True),
-        ("Outcomes", lambda: "/outcomes", False),
+        ("Caseload, search", lambda: f"/dashboard?q={rng.randint(1, 99)}", TARGET_MS),
+        ("Patient, any", lambda: f"/patients/{rng.randint(1, count)}", TARGET_MS),
+        ("Review, any", lambda: f"/patients/{rng.randint(1, count)}/review", TARGET_MS),
+        ("Open alerts, as polled", lambda: "/alerts/live", TARGET_MS),
+        *(
+            (f"Outcomes, {name}", lambda query=query: f"/outcomes{query}", OUTCOMES_MS)
+            for name, query in (
+                ("a year", ""),
+                ("a quarter", "?period=quarter"),
+                ("all time, own patients", "?period=all&own=yes"),
+            )
+        ),
     ]
 
 
-def measure(client, name, address, has_target, requests):
+def measure(client, name, address, target, requests):
     times = []
-    for _ in range(1 + (requests if has_target else 3)):
+    for _ in range(1 + requests):
         began = time.perf_counter()
         client.get(address()).raise_for_status()
         times.append(1000 * (time.perf_counter() - began))
-    warm = times[1:]  # The first also compiles the page's template.
+    first, *warm = times  # The first also compiles the page's template.
     slow = statistics.quantiles(warm, n=20, method="inclusive")[-1]
     figure = f"median {statistics.median(warm):.0f} ms, 95th percentile {slow:.0f} ms"
-    return (
-        (name, figure, f"{TARGET_MS} ms", slow <= TARGET_MS) if has_target else (name, figure, "none", None)
-    )
+    if target == OUTCOMES_MS:  # It is opened seldom, so no cache may be what makes it quick.
+        figure, slow = f"{figure}, first {first:.0f} ms", max(slow, first)
+    return name, figure, f"{target} ms", slow <= target
 
 
 def main():

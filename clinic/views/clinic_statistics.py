@@ -1,11 +1,15 @@
 """How the clinic's patients fare, and how soon its alerts are taken. Nobody leaves a denominator by leaving."""
 
 import math
+from bisect import bisect_right
+from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from statistics import median
+from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, ScalarSelect, func, select, true
+from sqlalchemy import ColumnElement, ScalarSelect, Text, case, cast, func, literal_column, or_, select, true
+from sqlalchemy.orm import InstrumentedAttribute
 
 import instruments
 from care.catalog import definitions
@@ -13,6 +17,7 @@ from care.catalog.thresholds import current as current_thresholds
 from care.core.transactions import Tx
 from clinic.views import rates
 from clinic.views.rates import Rate
+from db.durations import Microseconds
 from db.models import (
     Alert,
     AlertEvent,
@@ -27,6 +32,8 @@ from db.models import (
     Urgency,
 )
 from instruments import Instrument
+
+_MICROSECOND = timedelta(microseconds=1)
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,18 @@ class Scope:
     def patients(self) -> ColumnElement[bool]:
         return Patient.clinician_id == self.clinician.id if self.clinician else true()
 
+    def holds(self, moment: InstrumentedAttribute[datetime]) -> ColumnElement[bool]:
+        return moment >= self.since if self.since else true()
+
+
+class _Alike(NamedTuple):
+    """Courses with the same first and last totals. There are few such pairs, however large the clinic."""
+
+    baseline: int
+    last: int
+    courses: int
+    lost: int
+
 
 def recoveries(tx: Tx, scope: Scope) -> list[Recovery]:
     is_lost = (
@@ -65,70 +84,85 @@ def recoveries(tx: Tx, scope: Scope) -> list[Recovery]:
         | Patient.blocked_at.is_not(None)
         | (Patient.missed_in_row >= tx.policy.missed_limit)
     ) & Episode.ended_at.is_(None)
+    pair = (Course.instrument, Course.baseline, Course.previous)
     query = (
-        select(Course.instrument, Course.baseline, Course.previous, is_lost)
+        select(*pair, func.count(), func.count(case((is_lost, 1))))
         .join(Episode, Episode.id == Course.episode_id)
         .join(Patient)
         .where(Course.measured, Course.recall == Recall.STANDARD, scope.patients())
-        .where(Episode.started_at >= scope.since if scope.since else true())
+        .where(Course.baseline.is_not(None), Course.previous.is_not(None), scope.holds(Episode.started_at))
+        .group_by(*pair)
     )
-    by_instrument: dict[str, list[tuple[int, int, bool]]] = {}
-    for name, baseline, last, lost in tx.session.execute(query):
-        if baseline is not None and last is not None:
-            by_instrument.setdefault(name, []).append((baseline, last, bool(lost)))
+    by_instrument: dict[str, list[_Alike]] = {}
+    for name, *alike in tx.session.execute(query):
+        by_instrument.setdefault(name, []).append(_Alike._make(alike))
     found = [_recovery(tx, definitions.instrument(tx, name), rows) for name, rows in by_instrument.items()]
-    return sorted(filter(None, found), key=lambda one: -one.response.whole)
+    return sorted(filter(None, found), key=lambda one: (-one.response.whole, one.instrument.id))
 
 
 def completion(tx: Tx, scope: Scope) -> Rate:
-    query = rates.completions().where(Assessment.due_at >= scope.since if scope.since else true())
-    if scope.clinician:
-        query = query.join(Patient).where(scope.patients())
-    return Rate(*tx.session.execute(query).one())
+    sums = select(*(func.sum(each) for each in rates.completions(scope.holds(Assessment.due_at))))
+    row = tx.session.execute(sums.select_from(Patient).where(scope.patients())).one()
+    done, undone = (int(count or 0) for count in row)
+    return Rate(done, done + undone)
 
 
 def acknowledgements(tx: Tx, scope: Scope) -> list[Acknowledgement]:
-    return [
-        _acknowledgement(tx, scope, urgency, tx.policy.time_to_acknowledge(urgency))
-        for urgency in (Urgency.URGENT, Urgency.REVIEW)
-    ]
-
-
-def _recovery(tx: Tx, instrument: Instrument, courses: list[tuple[int, int, bool]]) -> Recovery | None:
-    thresholds = current_thresholds(tx, instrument)
-    ill = [one for one in courses if thresholds.remission is not None and one[0] > thresholds.remission]
-    flags = [
-        instruments.judge(instruments.Course(baseline, baseline), last, tx.now, thresholds).flags
-        for baseline, last, _ in ill
-    ]
-    response, remission = (
-        Rate(sum(flag in one for one in flags), len(ill)) for flag in ("response", "remission")
-    )
-    lost = Rate(sum(is_lost for _, _, is_lost in ill), len(ill))
-    return Recovery(instrument, thresholds, response, remission, lost) if ill else None
-
-
-def _acknowledgement(tx: Tx, scope: Scope, urgency: Urgency, target: timedelta) -> Acknowledgement:
     """To the first time that it was taken, from when it was raised or became urgent."""
-
-    def first(step: Step, *conditions: ColumnElement[bool]) -> ScalarSelect[datetime]:
-        events = select(func.min(AlertEvent.at)).where(
-            AlertEvent.alert_id == Alert.id, AlertEvent.kind == step
+    since = func.coalesce(_first(Step.MADE_URGENT), Alert.raised_at)
+    taken = _first(Step.ACKNOWLEDGED, AlertEvent.at >= since)
+    timed = select(Alert.urgency, since.label("since"), taken.label("taken")).select_from(Alert).join(Patient)
+    timed = timed.where(scope.patients(), scope.holds(Alert.raised_at))
+    alerts = timed.cte("timed").prefix_with("MATERIALIZED")  # Or each use of a column would look it up again.
+    targets = {
+        urgency: tx.policy.time_to_acknowledge(urgency) for urgency in (Urgency.URGENT, Urgency.REVIEW)
+    }
+    is_late = or_(
+        *(
+            (alerts.c.urgency == urgency) & (alerts.c.since < tx.now - span)
+            for urgency, span in targets.items()
         )
-        return events.where(*conditions).correlate(Alert).scalar_subquery()
+    )
+    # One row for each urgency, since reading a row for each alert would take longer than all the rest.
+    query = select(
+        alerts.c.urgency,
+        func.count(),
+        func.count(case((alerts.c.taken.is_(None) & is_late, 1))),
+        func.aggregate_strings(cast(Microseconds(alerts.c.since, alerts.c.taken), Text), " "),
+    )
+    found = {urgency: rest for urgency, *rest in tx.session.execute(query.group_by(alerts.c.urgency))}
+    return [_acknowledgement(urgency, span, *found.get(urgency, ())) for urgency, span in targets.items()]
 
-    since = func.coalesce(first(Step.MADE_URGENT), Alert.raised_at)
-    query = select(since, first(Step.ACKNOWLEDGED, AlertEvent.at >= since)).select_from(Alert).join(Patient)
-    query = query.where(scope.patients())
-    query = query.where(Alert.urgency == urgency, Alert.raised_at >= scope.since if scope.since else true())
-    alerts = tx.session.execute(query).all()
-    waits = sorted((taken - raised).total_seconds() for raised, taken in alerts if taken)
-    overdue = sum(taken is None and tx.now - raised > target for raised, taken in alerts)
+
+def _recovery(tx: Tx, instrument: Instrument, courses: list[_Alike]) -> Recovery | None:
+    thresholds = current_thresholds(tx, instrument)
+    ill = [one for one in courses if thresholds.remission is not None and one.baseline > thresholds.remission]
+    flagged: Counter[str] = Counter()
+    for one in ill:
+        course = instruments.Course(one.baseline, one.baseline)
+        flagged.update(
+            dict.fromkeys(instruments.judge(course, one.last, tx.now, thresholds).flags, one.courses)
+        )
+    parts = (flagged["response"], flagged["remission"], sum(one.lost for one in ill))
+    whole = sum(one.courses for one in ill)
+    return Recovery(instrument, thresholds, *(Rate(part, whole) for part in parts)) if ill else None
+
+
+def _first(step: Step, *conditions: ColumnElement[bool]) -> ScalarSelect[datetime]:
+    is_step = AlertEvent.kind == literal_column(f"'{step}'")  # Spelt out, as its index is.
+    events = select(func.min(AlertEvent.at)).where(AlertEvent.alert_id == Alert.id, is_step, *conditions)
+    return events.correlate(Alert).scalar_subquery()
+
+
+def _acknowledgement(
+    urgency: Urgency, target: timedelta, raised: int = 0, overdue: int = 0, microseconds: str | None = None
+) -> Acknowledgement:
+    waits = sorted(map(int, (microseconds or "").split()))
     return Acknowledgement(
         urgency,
         target,
-        Rate(sum(wait <= target.total_seconds() for wait in waits), len(waits) + overdue),
-        Rate(len(waits), len(alerts)),
-        timedelta(seconds=median(waits)) if waits else None,
-        timedelta(seconds=waits[math.ceil(0.9 * len(waits)) - 1]) if waits else None,
+        Rate(bisect_right(waits, target // _MICROSECOND), len(waits) + overdue),
+        Rate(len(waits), raised),
+        median(waits) * _MICROSECOND if waits else None,
+        waits[math.ceil(0.9 * len(waits)) - 1] * _MICROSECOND if waits else None,
     )

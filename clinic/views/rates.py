@@ -3,14 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy import Select, case, func, select
+from sqlalchemy import ColumnElement, ScalarSelect, func, select, text
 
 from care.core.transactions import Tx
-from care.treatment.assessments import ASKED_BY_THE_CLINIC
-from db.models import Assessment, Patient, Status
-
-# Not those that are still open, or that were cancelled or never left, which says nothing of the patient.
-_OWED = (Status.COMPLETE, Status.INCOMPLETE, Status.MISSED)
+from db.models import Assessment, Patient
+from db.models.measures import ASKED_AND_COMPLETED, ASKED_AND_LEFT_UNDONE
 
 
 class Rate(NamedTuple):
@@ -22,14 +19,15 @@ class Rate(NamedTuple):
         return int(100 * self.part / self.whole + 0.5) if self.whole else None
 
 
-def completions() -> Select[int, int]:
-    """Of the forms that the clinic asked for and that have closed: how many are complete, and how many in all."""
-    complete = func.count(case((Assessment.status == Status.COMPLETE, 1)))
-    asked = (Assessment.origin.in_(ASKED_BY_THE_CLINIC), Assessment.status.in_(_OWED))
-    return select(complete, func.count()).select_from(Assessment).where(*asked)
+def completions(*conditions: ColumnElement[bool]) -> tuple[ScalarSelect[int], ScalarSelect[int]]:
+    """Of a patient's forms that the clinic asked for and that have closed: how many are complete, and how many not."""
+    theirs = (
+        select(func.count()).select_from(Assessment).where(Assessment.patient_id == Patient.id, *conditions)
+    )
+    done, undone = (theirs.where(text(closed)) for closed in (ASKED_AND_COMPLETED, ASKED_AND_LEFT_UNDONE))
+    return done.scalar_subquery(), undone.scalar_subquery()
 
 
 def completion_by_patient(tx: Tx, shown: Sequence[Patient]) -> dict[int, Rate]:
-    query = completions().add_columns(Assessment.patient_id).group_by(Assessment.patient_id)
-    rows = tx.session.execute(query.where(Assessment.patient_id.in_([one.id for one in shown])))
-    return {patient_id: Rate(complete, asked) for complete, asked, patient_id in rows}
+    query = select(Patient.id, *completions()).where(Patient.id.in_([one.id for one in shown]))
+    return {patient_id: Rate(done, done + undone) for patient_id, done, undone in tx.session.execute(query)}

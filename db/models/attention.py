@@ -139,6 +139,10 @@ class AlertEvent(Base):
     """One line of an alert's history: a cause, or a step on its way to a person."""
 
     __tablename__ = "alert_events"
+    __table_args__ = (
+        index_where("ix_alert_events_acknowledged", "kind = 'acknowledged'", "alert_id", "at"),
+        index_where("ix_alert_events_made_urgent", "kind = 'made-urgent'", "alert_id", "at"),
+    )
 
     id: Mapped[Id]
     alert_id: Mapped[int] = mapped_column(ForeignKey("alerts.id", ondelete="CASCADE"), index=True)

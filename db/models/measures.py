@@ -137,14 +137,20 @@ class Course(Base):
     worsened_at: Mapped[datetime | None]
 
 
+# Plain SQL, since a database uses a partial index only for a query that spells its condition out.
+ASKED_AND_COMPLETED = "origin IN ('schedule', 'clinic') AND status = 'complete'"
+# Not those that are still open, or that were cancelled or never left, which says nothing of the patient.
+ASKED_AND_LEFT_UNDONE = "origin IN ('schedule', 'clinic') AND status IN ('incomplete', 'missed')"
+
+
 class Assessment(Base):
     __tablename__ = "assessments"
     __table_args__ = (
         UniqueConstraint("schedule_id", "due_at"),
         Index("ix_assessments_history", "patient_id", "due_at"),
-        Index(
-            "ix_assessments_completion", "patient_id", "origin", "status"
-        ),  # Counted without reading a row.
+        # Counted without reading a row, even while an import's are hidden.
+        index_where("ix_assessments_completed", ASKED_AND_COMPLETED, "patient_id", "due_at", "batch_id"),
+        index_where("ix_assessments_left_undone", ASKED_AND_LEFT_UNDONE, "patient_id", "due_at", "batch_id"),
         index_where("ix_assessments_open", "expires_at IS NOT NULL", "patient_id"),
         index_where("ix_assessments_wake", "wake_at IS NOT NULL", "wake_at"),
         index_where("ix_assessments_rating", "rater_id IS NOT NULL", "rater_id"),

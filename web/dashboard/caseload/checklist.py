@@ -43,6 +43,7 @@ def of(staff: Staff, tx: Tx) -> list[Step]:
     is_reached = any(readiness.works(tx, one) for one in destinations.of(tx, me))
     has_service = bool(policy.bot_id or policy.email_url or policy.sms_url)
     tested = select(Alert).where(Alert.kind == AlertKind.TEST, Alert.acknowledged_at.is_not(None))
+    tested = tested.where(Alert.patient_id.is_(None))  # So that the index spares reading every other alert.
     return [
         Step(
             _("Name the clinic, and check its crisis numbers"),
