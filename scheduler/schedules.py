@@ -7,7 +7,7 @@ from itertools import islice, takewhile
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from care.core import audit
 from care.core.errors import CareError, remark, unknown
@@ -22,6 +22,8 @@ MAX_PROMPTS_A_DAY = 16  # Over all of one patient's schedules.
 MAX_COUNT = 100_000
 YEARS = range(1970, 2200)
 _FURTHEST_WEST = ZoneInfo("Etc/GMT+12")
+_OF_ALL = select(Schedule).where(Schedule.removed_at.is_(None)).order_by(Schedule.id)
+_OF_ONE = _OF_ALL.where(Schedule.patient_id == bindparam("patient"))
 
 
 @dataclass(frozen=True)
@@ -121,8 +123,7 @@ def get(tx: Tx, schedule_id: int) -> Schedule:
 
 
 def of(tx: Tx, patient: Patient | None) -> list[Schedule]:
-    query = select(Schedule).where(Schedule.removed_at.is_(None)).order_by(Schedule.id)
-    return tx.all(query.where(Schedule.patient_id == patient.id) if patient else query)
+    return tx.all(_OF_ONE, patient=patient.id) if patient else tx.all(_OF_ALL)
 
 
 def language_warnings(tx: Tx, patient: Patient) -> list[str]:

@@ -28,6 +28,7 @@ def owned(chat: Chat, number: str) -> Assessment | None:
         return assessment
     if assessment and assessment.rater_id and chat.clinician and assessment.rater_id == chat.clinician.id:
         chat.tx.lock(assessment.patient)
+        chat.tx.session.flush()  # Or the refresh would undo what this transaction has done to it.
         chat.tx.session.refresh(assessment)
         return assessment
     chat.toast = say.OLD_BUTTON(chat.language)
@@ -69,9 +70,9 @@ def _begin(chat: Chat, assessment: Assessment) -> None:
     if choice is None:
         _cancel(chat, assessment)
         return
-    wordings.pin(tx, assessment, choice)
     if assessment.rater_id is None:
         patient.asked_for_zone, assessment.connection_id = False, chat.live.id if chat.live else None
+    wordings.pin(tx, assessment, choice)
     if assessment.status == Status.PROMPTED:
         prompts.delivered(tx, assessment)
         assessments.drop_prompts(tx, assessment)

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Callable
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from bot.conversation import forms, joining
 from bot.conversation.chat import Chat
@@ -20,6 +20,14 @@ from locales.phrases import patient as say
 from scheduler import prompts, schedules, timing
 
 _LONGEST_LIST = 600  # A picture's caption holds 1,024 characters.
+_LAST_ASKED = (
+    select(Assessment)
+    .where(
+        Assessment.patient_id == bindparam("patient"), Assessment.origin.in_(assessments.ASKED_BY_THE_CLINIC)
+    )
+    .order_by(Assessment.due_at.desc())
+    .limit(1)
+)
 
 
 def check_in(chat: Chat, patient: Patient) -> None:
@@ -38,7 +46,7 @@ def check_in(chat: Chat, patient: Patient) -> None:
             )
         chat.say(say.WHICH_CHECK_IN(chat.language), *buttons)
     else:
-        begin(chat, patient, next(iter(choices), ""))
+        _begin(chat, patient, *next(iter(choices.values()), ([], "")))
 
 
 def begin(chat: Chat, patient: Patient, name: str, recall: str | None = None) -> None:
@@ -47,6 +55,11 @@ def begin(chat: Chat, patient: Patient, name: str, recall: str | None = None) ->
     asked, recall = (
         (sittings.named(tx, name), recall) if recall else _choices(chat, patient).get(name, ([], ""))
     )
+    _begin(chat, patient, asked, recall)
+
+
+def _begin(chat: Chat, patient: Patient, asked: list[Instrument], recall: str) -> None:
+    tx = chat.tx
     if not (asked := sittings.fitting(tx, patient, asked)):
         chat.say(say.NOTHING_TO_ASK(chat.language))
         return
@@ -127,11 +140,8 @@ def _latest_score(tx: Tx, patient: Patient) -> Assessment | None:
 def _choices(chat: Chat, patient: Patient) -> dict[str, tuple[list[Instrument], str]]:
     """By its first instrument, each sitting that the clinic asks of this patient, or last asked, with its recall."""
     tx = chat.tx
-    asked = select(Assessment).where(
-        Assessment.patient_id == patient.id, Assessment.origin.in_(assessments.ASKED_BY_THE_CLINIC)
-    )
     planned: list[Schedule | Assessment] = [*schedules.of(tx, patient)]
-    planned += [] if planned else tx.all(asked.order_by(Assessment.due_at.desc()).limit(1))
+    planned += [] if planned else tx.all(_LAST_ASKED, patient=patient.id)
     choices: dict[str, tuple[list[Instrument], str]] = {}
     for one in planned:
         wanted = sittings.fitting(

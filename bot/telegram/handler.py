@@ -24,11 +24,14 @@ class Handler:
         self._db_thread, self._bot, self._on_queued = db_thread, bot, on_queued
 
     async def run(self) -> None:
+        singly = 0  # The rounds of one update each that are left, which find the one that fails.
         async with asyncio.TaskGroup() as toasts:
             while True:
+                limit, singly = (1, singly - 1) if singly else (_BATCH, 0)
                 try:
-                    handled = await self._db_thread.insist(inbox.handle, _BATCH)
+                    handled = await self._db_thread.insist(inbox.handle, limit)
                 except inbox.UpdateFailed as failure:
+                    singly += len(failure.row_ids)
                     await self._count(failure)
                     continue
                 if not handled:
@@ -40,16 +43,17 @@ class Handler:
                         toasts.create_task(self._answer_tap(one.tap_id, one.toast))
 
     async def _count(self, failure: inbox.UpdateFailed) -> None:
-        cause = failure.__cause__
-        log.error("Stored update %d could not be handled.", failure.row_id, exc_info=cause)
+        cause, (row_id, *others) = failure.__cause__, failure.row_ids
+        if others:
+            log.error("Some stored updates failed together, and are tried one at a time.", exc_info=cause)
+            return
+        log.error("Stored update %d could not be handled.", row_id, exc_info=cause)
         try:
-            await self._db_thread.insist(
-                inbox.count_failure, failure.row_id, type(cause).__name__, tell_someone=True
-            )
+            await self._db_thread.insist(inbox.count_failure, row_id, type(cause).__name__, tell_someone=True)
         except Exception:
-            log.exception("Nobody could be told of stored update %d.", failure.row_id)
+            log.exception("Nobody could be told of stored update %d.", row_id)
             await self._db_thread.insist(
-                inbox.count_failure, failure.row_id, type(cause).__name__, tell_someone=False
+                inbox.count_failure, row_id, type(cause).__name__, tell_someone=False
             )
         self._on_queued()
 

@@ -6,11 +6,11 @@ from typing import Any
 from sqlalchemy import bindparam, null, select, update
 from sqlalchemy.orm import aliased
 
-from bot.conversation import apologise, converse
+from bot.conversation import apologise, converse, together
 from bot.telegram import updates
 from care.core.transactions import Tx, claiming
 from db.errors import is_passing
-from db.models import MAX_ID, Update
+from db.models import MAX_ID, Channel, Update
 
 MAX_ATTEMPTS = 3
 
@@ -22,8 +22,10 @@ class Handled:
 
 
 class UpdateFailed(Exception):
-    def __init__(self, row_id: int) -> None:
-        self.row_id = row_id
+    """One of these. They share statements, so which is not known."""
+
+    def __init__(self, row_ids: list[int]) -> None:
+        self.row_ids = row_ids
 
 
 _ahead = aliased(Update)
@@ -73,20 +75,17 @@ def handle(tx: Tx, limit: int) -> list[Handled]:
     """The first waiting update of each chat. If one fails, none of them counts."""
     connection = tx.session.connection()
     rows = connection.execute(_NEXT, {"limit": limit}).all()
-    handled = []
-    for row in rows:
-        try:
-            incoming = updates.decode(row.payload)
-            toast = converse(tx, incoming) if incoming else None
-            tx.session.flush()
-        except Exception as error:
-            if is_passing(error):
-                raise
-            raise UpdateFailed(row.id) from error
-        handled.append(Handled(updates.tap_id(row.payload), toast))
-    if rows:
-        connection.execute(_MARK_HANDLED, {"ids": [row.id for row in rows], "now": tx.now})
-    return handled
+    if not rows:
+        return []
+    try:
+        inputs = together(tx, Channel.TELEGRAM, [updates.decode(row.payload) for row in rows])
+        toasts = [converse(tx, incoming) if incoming else None for incoming in inputs]
+    except Exception as error:
+        if is_passing(error):
+            raise
+        raise UpdateFailed([row.id for row in rows]) from error
+    connection.execute(_MARK_HANDLED, {"ids": [row.id for row in rows], "now": tx.now})
+    return [Handled(updates.tap_id(row.payload), toast) for row, toast in zip(rows, toasts, strict=True)]
 
 
 def count_failure(tx: Tx, row_id: int, error: str, tell_someone: bool) -> None:

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from telegram import CallbackQuery, ChatMember, ChatMemberRestricted, ChatMemberUpdated, Message, Update
+from telegram import ChatMember, ChatMemberRestricted, ChatMemberUpdated, Message, Update
 from telegram.constants import ChatMemberStatus, ChatType
 
 from bot.conversation import Incoming
 from db.models import Channel, Medium
 
 _ABSENT = (ChatMemberStatus.BANNED, ChatMemberStatus.LEFT)
-_OF_A_TAPPED_MESSAGE = ("message_id", "date", "chat", "is_topic_message", "message_thread_id")
 # Telegram's own notes in a chat, which nobody wrote.
 _SERVICE = (
     "pinned_message",
@@ -21,9 +20,9 @@ _SERVICE = (
 
 def decode(payload: dict[str, Any]) -> Incoming | None:
     """None for what needs no reaction. Raises if the update is malformed."""
-    update = Update.de_json(_without_tapped_content(payload))
-    if update.callback_query:
-        return _tap(update.callback_query)
+    if tap := payload.get("callback_query"):
+        return _tap(tap)
+    update = Update.de_json(payload)
     if update.my_chat_member:
         return _membership(update.my_chat_member)
     message = update.message or update.edited_message
@@ -74,30 +73,22 @@ def _body(payload: dict[str, Any]) -> dict[str, Any]:
     return next((value for value in payload.values() if isinstance(value, dict)), {})
 
 
-def _without_tapped_content(payload: dict[str, Any]) -> dict[str, Any]:
-    """A tap carries our own message back, buttons and all. Decoding those is most of the cost, for nothing."""
-    tap = payload.get("callback_query")
-    if not tap or not tap.get("message"):
-        return payload
-    bare = {key: tap["message"][key] for key in _OF_A_TAPPED_MESSAGE if key in tap["message"]}
-    return payload | {"callback_query": tap | {"message": bare}}
-
-
-def _tap(tap: CallbackQuery) -> Incoming:
-    message, sender = tap.message, str(tap.from_user.id)
-    is_private = message is None or message.chat.type == ChatType.PRIVATE
-    is_editable = (
-        message is not None and message.is_accessible and (not is_private or str(message.chat.id) == sender)
-    )
+def _tap(tap: dict[str, Any]) -> Incoming:
+    """Read directly, as the library's objects would take a tenth of a tap's time to make."""
+    message, sender = tap.get("message") or {}, str(tap["from"]["id"])
+    is_private = not message or message["chat"]["type"] == ChatType.PRIVATE
+    chat = str(message["chat"]["id"]) if message else sender
+    is_accessible = bool(message) and message["date"] != 0
+    is_editable = is_accessible and (not is_private or chat == sender)
     return Incoming(
         Channel.TELEGRAM,
-        sender if is_private or message is None else str(message.chat.id),
+        sender if is_private else chat,
         Medium.TAP,
-        tap.data or "",
-        tapped=str(message.message_id) if message and is_editable else None,
-        language=tap.from_user.language_code,
+        tap.get("data") or "",
+        tapped=str(message["message_id"]) if is_editable else None,
+        language=tap["from"].get("language_code"),
         group_member=None if is_private else sender,
-        topic=_topic(message),
+        topic=message.get("message_thread_id") if is_accessible and message.get("is_topic_message") else None,
     )
 
 
@@ -143,6 +134,6 @@ def _cannot_write(bot: ChatMember) -> bool:
     return bot.status in _ABSENT or (isinstance(bot, ChatMemberRestricted) and not bot.can_send_messages)
 
 
-def _topic(message: object) -> int | None:
+def _topic(message: Message) -> int | None:
     """A reply in an ordinary group has a thread too, which is no topic."""
-    return message.message_thread_id if isinstance(message, Message) and message.is_topic_message else None
+    return message.message_thread_id if message.is_topic_message else None

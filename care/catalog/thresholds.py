@@ -13,10 +13,12 @@ from care.core.transactions import Tx
 from db.models import ThresholdChange
 from instruments import Instrument, Thresholds
 
+_NEWEST_FIRST = select(ThresholdChange).order_by(ThresholdChange.id.desc())
+
 
 class History:
     def __init__(self, tx: Tx) -> None:
-        self._newest_first = tx.all(select(ThresholdChange).order_by(ThresholdChange.id.desc()))
+        self._newest_first = tx.all(_NEWEST_FIRST)
 
     def at(self, measured: Instrument, moment: datetime | None = None) -> Thresholds:
         own = self.own(measured, moment) if measured.is_about_depression else None

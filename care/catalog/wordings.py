@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from functools import partial
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 
 from care.catalog import definitions
 from care.core import audit
@@ -21,6 +21,12 @@ BUILT_IN = "built-in"
 
 _HEADING_ROOM = 200  # For the progress, the recall period, the other way of a pair, and a rating's code.
 
+_IN_USE = (
+    select(LoadedWording)
+    .where(LoadedWording.language == bindparam("language"), LoadedWording.retired_at.is_(None))
+    .order_by(LoadedWording.id.desc())
+)
+
 _by_digest: dict[str, Wording] = {}
 
 
@@ -34,10 +40,7 @@ class Choice:
 def in_language(tx: Tx, instrument: Instrument, language: str) -> Choice | None:
     is_built_in = definitions.is_built_in(instrument.id, instrument.version)
     catalog = builtin_catalog() if is_built_in else definitions.catalog(tx)
-    current = select(LoadedWording).where(
-        LoadedWording.language == language, LoadedWording.retired_at.is_(None)
-    )
-    loaded = tx.all(current.order_by(LoadedWording.id.desc()))
+    loaded = tx.all(_IN_USE, language=language)
     for row in sorted(loaded, key=lambda row: row.instrument != instrument.id):
         label = f"loaded {row.instrument} v{row.version}"
         if row.instrument == instrument.id:

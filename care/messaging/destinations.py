@@ -1,11 +1,13 @@
 """Where clinicians are reached: their own Telegram chat, a group, or any address that Apprise knows."""
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from care.core import audit
 from care.core.transactions import Tx
 from care.messaging import addresses, outbox
 from db.models import Channel, Clinician, Delivery, Destination, Patient
+
+_AT = select(Destination).filter_by(channel=bindparam("channel"), address=bindparam("address"))
 
 
 def of(tx: Tx, clinician: Clinician | None) -> list[Destination]:
@@ -15,7 +17,7 @@ def of(tx: Tx, clinician: Clinician | None) -> list[Destination]:
 
 
 def at(tx: Tx, channel: Channel, address: str) -> list[Destination]:
-    return tx.all(select(Destination).filter_by(channel=channel, address=address))
+    return tx.all(_AT, channel=channel, address=address)
 
 
 def clinician_at(tx: Tx, channel: Channel, address: str) -> Clinician | None:

@@ -27,11 +27,9 @@ ASKED_BY_THE_CLINIC = (Origin.SCHEDULE, Origin.CLINIC)
 FAIR_CHANCE = timedelta(minutes=15)  # A prompt that arrives with less time left cannot be missed.
 
 _SILENCES = (Cause.SILENCE, Cause.WATCHED_SILENCE)
-_OPEN = select(Assessment).where(
-    Assessment.patient_id == bindparam("patient"),
-    Assessment.expires_at.is_not(None),
-    Assessment.rater_id.is_(None),
-)
+_ANY_OPEN = select(Assessment).where(Assessment.expires_at.is_not(None), Assessment.rater_id.is_(None))
+_OPEN = _ANY_OPEN.where(Assessment.patient_id == bindparam("patient"))
+_OPEN_FOR_EACH = _ANY_OPEN.where(Assessment.patient_id.in_(bindparam("patients", expanding=True)))
 _LONGEST_WAIT = timedelta(days=60)  # No form is started longer than this after it was due.
 _STARTED_SINCE = select(Assessment).where(
     Assessment.patient_id == bindparam("patient"),
@@ -60,7 +58,7 @@ def create(
             recall=recall,
             expires_at=expires_at,
             wake_at=expires_at,
-            **{"due_at": tx.now} | more,
+            **{"due_at": tx.now, "following": None} | more,
         )
     )
 
@@ -68,6 +66,10 @@ def create(
 def open_for(tx: Tx, patient: Patient) -> list[Assessment]:
     """The patient's own open forms, oldest first."""
     return sorted(tx.all(_OPEN, patient=patient.id), key=lambda one: (one.due_at, one.id))
+
+
+def open_for_each(tx: Tx, patients: list[Patient]) -> list[Assessment]:
+    return tx.all(_OPEN_FOR_EACH, patients=[one.id for one in patients])
 
 
 def in_progress(tx: Tx, patient: Patient) -> Assessment | None:

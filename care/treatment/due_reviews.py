@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, bindparam, select
 from sqlalchemy.orm import contains_eager
 
 from care.core.transactions import Tx
@@ -14,6 +14,7 @@ from locales.phrases import clinician as say
 
 _THOSE_DAYS = REVIEW_GRACE + timedelta(days=1)
 IS_OPEN = Review.closed_at.is_(None) & ~Review.has_lapsed
+_NOT_CLOSED = select(Review).filter_by(patient_id=bindparam("patient"), closed_at=None)
 
 
 def is_due(now: datetime) -> ColumnElement[bool]:
@@ -112,7 +113,7 @@ def tell_now(tx: Tx, patient: Patient) -> None:
 
 
 def _not_closed(tx: Tx, patient: Patient) -> list[Review]:
-    return tx.all(select(Review).filter_by(patient_id=patient.id, closed_at=None))
+    return tx.all(_NOT_CLOSED, patient=patient.id)
 
 
 def _stands(tx: Tx, patient: Patient, review: Review) -> bool:

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from care.core.clock import zone_of
 from care.core.transactions import Tx
@@ -10,11 +10,15 @@ from care.treatment import outcomes
 from db.models import Episode, EpisodeBreak, Patient
 from instruments import REVIEW_WEEKS
 
+_THEIRS = select(Episode).filter_by(patient_id=bindparam("patient")).order_by(Episode.started_at, Episode.id)
+_BREAKS = (
+    select(EpisodeBreak).filter_by(patient_id=bindparam("patient")).order_by(EpisodeBreak.at, EpisodeBreak.id)
+)
+_STANDING_BREAKS = _BREAKS.filter_by(undone_at=None)
+
 
 def of(tx: Tx, patient: Patient) -> list[Episode]:
-    return tx.all(
-        select(Episode).where(Episode.patient_id == patient.id).order_by(Episode.started_at, Episode.id)
-    )
+    return tx.all(_THEIRS, patient=patient.id)
 
 
 def current(tx: Tx, patient: Patient) -> Episode | None:
@@ -22,8 +26,7 @@ def current(tx: Tx, patient: Patient) -> Episode | None:
 
 
 def breaks(tx: Tx, patient: Patient, undone_too: bool = False) -> list[EpisodeBreak]:
-    theirs = select(EpisodeBreak).filter_by(patient_id=patient.id).order_by(EpisodeBreak.at, EpisodeBreak.id)
-    return tx.all(theirs if undone_too else theirs.filter_by(undone_at=None))
+    return tx.all(_BREAKS if undone_too else _STANDING_BREAKS, patient=patient.id)
 
 
 def week_at(episode: Episode, patient: Patient, moment: datetime) -> int:

@@ -5,7 +5,7 @@ from dataclasses import fields
 from functools import cache
 
 from pydantic import TypeAdapter
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 import instruments
 from care.catalog import definitions, thresholds
@@ -16,6 +16,7 @@ from care.treatment.outcomes import Progress, State, Verdict
 from db.models import Assessment, Course, Episode, Patient, PatientState, Recall
 
 _COURSE_FIELDS = [field.name for field in fields(instruments.Course)]
+_COURSES = select(Course).join(Episode).where(Episode.patient_id == bindparam("patient"))
 
 
 def state_of(patient: Patient) -> State:
@@ -29,8 +30,8 @@ class Ledger:
         self.tx, self.patient, self.state = tx, patient, state_of(patient)
         self._breaks = episodes.breaks(tx, patient)
         self._episodes = {one.break_id: one for one in episodes.of(tx, patient)}
-        theirs = select(Course).where(Course.episode_id.in_([one.id for one in self._episodes.values()]))
-        self._courses = {(one.episode_id, one.instrument, one.recall): one for one in tx.all(theirs)}
+        theirs = tx.all(_COURSES, patient=patient.id)
+        self._courses = {(one.episode_id, one.instrument, one.recall): one for one in theirs}
 
     def judge(self, assessments: Sequence[Assessment]) -> list[Verdict]:
         """They must be later than all that were judged before them."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Select, func, select, update
+from sqlalchemy import Select, bindparam, func, select, update
 
 from care.core import audit, tokens
 from care.core.transactions import Tx
@@ -32,6 +32,11 @@ from scheduler import prompts, schedules
 CARRIES_INVITATION = (Delivery.priority == Priority.PROMPT) & Delivery.assessment_id.is_(None)
 _CODE_ENDING = 4  # Letters or digits. With fewer, codes that end in a year would look alike.
 LINKS = (TokenKind.CHAT_LINK, TokenKind.PLAN_LINK)
+_AT = (
+    select(Connection)
+    .filter_by(channel=bindparam("channel"), address=bindparam("address"), is_by_link=False)
+    .order_by(Connection.id.desc())
+)
 _FAREWELLS = {Ending.REPLACED: say.CHAT_MOVED, Ending.NOT_ME: say.NOT_ME_DONE}
 
 
@@ -42,8 +47,7 @@ def of(tx: Tx, patient: Patient) -> list[Connection]:
 
 def at(tx: Tx, channel: Channel, address: str) -> list[Connection]:
     """All that one chat has opened an invitation for, newest first."""
-    own = select(Connection).filter_by(channel=channel, address=address, is_by_link=False)
-    return tx.all(own.order_by(Connection.id.desc()))
+    return tx.all(_AT, channel=channel, address=address)
 
 
 def live(tx: Tx, patient: Patient, by_link: bool = False) -> Connection | None:

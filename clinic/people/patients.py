@@ -36,6 +36,14 @@ _SUGGESTIONS = 2000
 
 _AT = select(Patient).where(Patient.channel == bindparam("channel"), Patient.address == bindparam("address"))
 _LOCKED_AT = _AT.with_for_update(key_share=True)
+_LOCKED_AT_ANY = (
+    select(Patient)
+    .where(
+        Patient.channel == bindparam("channel"), Patient.address.in_(bindparam("addresses", expanding=True))
+    )
+    .order_by(Patient.id)
+    .with_for_update(key_share=True)
+)
 
 
 def with_code(tx: Tx, code: str) -> Patient | None:
@@ -62,7 +70,17 @@ def everyone(tx: Tx, clinician: Clinician | None = None) -> list[Patient]:
 
 def at(tx: Tx, channel: Channel, address: str) -> Patient | None:
     """The patient whose chat this is, locked."""
+    known: Patient | None = tx.memo.get((Patient, channel, address))
+    if known and (known.channel, known.address) == (channel, address):  # This transaction may have moved it.
+        return known
     return next(iter(tx.all(_LOCKED_AT, channel=channel, address=address)), None)
+
+
+def lock_all_at(tx: Tx, channel: Channel, addresses: list[str]) -> list[Patient]:
+    """In one statement, after which `at` needs none for them."""
+    found = tx.all(_LOCKED_AT_ANY, channel=channel, addresses=addresses)
+    tx.memo.update({(Patient, channel, one.address): one for one in found})
+    return found
 
 
 def has_consent(tx: Tx, patient: Patient) -> bool:
