@@ -10,7 +10,7 @@ from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging import destinations, outbox
 from care.messaging.messages import Message
-from clinic.people import clinicians, credentials, passkeys, passwords
+from clinic.people import clinicians, credentials, passwords
 from db.models import Clinician, Priority, Token, TokenKind
 from locales.phrases import clinician as say
 from web.visits import error_pages, passkey_origin, sessions
@@ -88,6 +88,8 @@ def sign_in(visit: Anyone, secret: str) -> Response:
 
 @router.post("/passkey/challenge")
 def ask_for_passkey(visit: Anyone) -> Response:
+    from clinic.people import passkeys  # Slow to load, so not at start-up.
+
     _as_visitor(visit)
     if not visit.site.link_requests.admit(("passkey", visit.client), visit.clinic.clock()):
         raise HTTPException(429)
@@ -99,6 +101,8 @@ def ask_for_passkey(visit: Anyone) -> Response:
 
 @router.post("/passkey")
 def sign_in_by_passkey(visit: Anyone) -> Response:
+    from clinic.people import passkeys  # Slow to load, so not at start-up.
+
     _as_visitor(visit)
     with visit.submitting() as tx:
         sessions.sign_in(

@@ -2,19 +2,21 @@
 
 import secrets
 from datetime import timedelta
+from typing import TYPE_CHECKING
 
 from fastapi import APIRouter, HTTPException, Response
 
 from care.core.errors import CareError
 from care.core.transactions import Tx
-from clinic.operations import provider
-from clinic.operations.provider import Account
 from clinic.operations.settings import Settings
 from clinic.people import credentials, invitations
 from db.models import Clinician, TokenKind
 from web.entry.signing_in import how_to_sign_in
 from web.visits import sessions
 from web.visits.visit import Anyone, Visit
+
+if TYPE_CHECKING:
+    from clinic.operations.provider import Account
 
 router = APIRouter()
 
@@ -26,6 +28,8 @@ _OWN_SESSION = "me"
 @router.get("/sso")
 def go(visit: Anyone) -> Response:
     """`for` is an invitation, or "me" for whoever is signed in: the account is then linked to that clinician."""
+    from clinic.operations import provider  # Slow to load, and most clinics have none.
+
     settings, secret = _settings(visit), secrets.token_hex(16)
     if not visit.site.link_requests.admit(("provider", visit.client), visit.clinic.clock()):
         raise HTTPException(429)
@@ -39,6 +43,8 @@ def go(visit: Anyone) -> Response:
 
 @router.get(BACK)
 def come_back(visit: Anyone) -> Response:
+    from clinic.operations import provider  # Slow to load, and most clinics have none.
+
     settings, asked = _settings(visit), visit.request.query_params
     secret, _, whom = visit.cookie(_COOKIE).partition(".")
     visit.set_cookie(_COOKIE, "")
@@ -59,7 +65,7 @@ def _settings(visit: Visit) -> Settings:
     return settings
 
 
-def _owner(tx: Tx, account: Account) -> Clinician:
+def _owner(tx: Tx, account: "Account") -> Clinician:
     """An address counts only the first time: the provider may give it to someone else later."""
     if known := credentials.with_account(tx, account.subject):
         return known

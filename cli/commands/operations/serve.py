@@ -1,3 +1,6 @@
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -23,10 +26,11 @@ def register(app: typer.Typer) -> None:
 
 def serve(host: Host = "127.0.0.1", port: Port = 8000, as_json: JsonFlag = False) -> None:
     """Run the bot, the schedules, the alerts and the web pages, until stopped."""
-    from cli import wiring
-    from cli.server import logs, running
-    from cli.settings import load_settings
-    from web.entry.setting_up import setup_link
+    with _loading():
+        from cli import wiring
+        from cli.server import logs, running
+        from cli.settings import load_settings
+        from web.entry.setting_up import setup_link
 
     logs.configure()
     settings = load_settings()
@@ -48,6 +52,17 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000, as_json: JsonFlag = False
         sign_in = "\nOpen it to sign in. If you are locked out: moodline clinician login NAME"
         report(as_json, {"url": local_url, "setup": setup}, started + (first_run if setup else sign_in))
         _run_until_stopped(configuration, clinic, listener)
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Modules stay for good, and looking for garbage among them would take a fifth of the start."""
+    gc.disable()
+    try:
+        yield
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def _run_until_stopped(configuration: "Configuration", clinic: "Clinic", listener: "socket.socket") -> None:

@@ -5,7 +5,7 @@ from fastapi import APIRouter, HTTPException, Response
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from clinic.operations import ways_in
-from clinic.people import credentials, invitations, passkeys, passwords
+from clinic.people import credentials, invitations, passwords
 from db.models import Clinician, Passkey
 from web.dashboard.admin import clinicians as clinician_pages
 from web.dashboard.staff import Administrator, SignedIn, Staff
@@ -30,6 +30,8 @@ def set_password(staff: SignedIn) -> Response:
 
 @router.post("/account/passkeys/challenge")
 def ask_for_passkey(staff: SignedIn) -> Response:
+    from clinic.people import passkeys  # Slow to load, so not at start-up.
+
     asked = ""
     with staff.refusable():
         staff.prove_identity()
@@ -40,6 +42,8 @@ def ask_for_passkey(staff: SignedIn) -> Response:
 
 @router.post("/account/passkeys")
 def add_passkey(staff: SignedIn) -> Response:
+    from clinic.people import passkeys  # Slow to load, so not at start-up.
+
     with staff.submitting() as tx:
         passkeys.add(tx, staff.me(tx), passkey_origin.of(staff), staff.field("answer"), staff.field("label"))
         return _done(staff, staff.gettext("The passkey is added."))

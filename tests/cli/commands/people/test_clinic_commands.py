@@ -130,6 +130,14 @@ def test_patients_are_edited_discharged_and_removed(site, doctor, patient):
     assert [(one["code"], one["state"]) for one in site.do("patient", "list")] == [("Q1", "discharged")]
 
 
+def test_a_server_starts_without_what_only_some_pages_need():
+    program = "import sys, cli.server.running; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert not {"webauthn", "authlib", "numpy", "matplotlib", "pdfplumber", "docx", "apprise"} & set(loaded)
+
+
 def test_help_loads_nothing_heavy():
     program = "import sys; from cli.main import build_app; build_app(); print(*sys.modules)"
     loaded = subprocess.run(

@@ -15,7 +15,6 @@ from care.core import installation
 from care.core.errors import CareError
 from care.messaging import addresses
 from care.messaging.messages import Message
-from clinic.operations import provider
 from clinic.operations.settings import Settings
 from delivery import apprise_sender
 from locales.phrases import clinician as say
@@ -104,6 +103,8 @@ def _times(staff: Staff, settings: Settings) -> str:
 
 
 def _provider(staff: Staff, settings: Settings) -> str:
+    from clinic.operations import provider  # Slow to load, and most clinics have none.
+
     provider.described(settings)
     return staff.gettext(
         "The provider answers. To try the client's id and secret, save, then link your own account."
