@@ -20,7 +20,9 @@ class Database:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self.embedded = engine.dialect.name == "sqlite"
-        self._reader = engine.execution_options(**{READ_ONLY: True})
+        # One moment, as on SQLite. Else a long read would see the hidden rows of a batch that began after it.
+        snapshot = {} if self.embedded else {"isolation_level": "REPEATABLE READ"}
+        self._reader = engine.execution_options(**{READ_ONLY: True}, **snapshot)
         # SQLite's own wait for the write lock polls and is unfair, so threads queue here instead.
         self._write_turn: AbstractContextManager[Any] = threading.Lock() if self.embedded else nullcontext()
 
@@ -32,7 +34,7 @@ class Database:
 
     @contextmanager
     def read(self) -> Iterator[Session]:
-        """Holds up no writer. Whatever is changed in it is thrown away."""
+        """Sees one moment, and holds up no writer. Whatever is changed in it is thrown away."""
         with _session(self._reader) as session:
             session.autoflush = False
             if (

@@ -35,7 +35,7 @@ class Tx:
     actor: str
     is_careful: bool = False
     is_read_only: bool = False
-    memo: dict[object, Any] = field(default_factory=dict)  # Of what never changes once it is stored.
+    memo: dict[object, Any] = field(default_factory=dict)  # Of what no other transaction can change.
 
     def add(self, row: Row) -> Row:
         """Store the row now, so that it has its id and defaults."""
@@ -55,14 +55,14 @@ class Tx:
 
     def lock(self, patient: Patient) -> Patient:
         """One patient's affairs change in one transaction at a time. Lock first, then read what is theirs."""
-        if not self.database.embedded:
+        if not (self.database.embedded or self.is_read_only):
             self.session.flush()
             self.session.refresh(patient, with_for_update={"key_share": True})
         return patient
 
     def steady(self, row: Row) -> Row:
         """Read the row afresh, and keep others from changing it until this commits."""
-        if not self.database.embedded:
+        if not (self.database.embedded or self.is_read_only):
             self.session.flush()
             self.session.refresh(row, with_for_update={"read": True})
         return row

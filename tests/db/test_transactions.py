@@ -7,12 +7,12 @@ from zoneinfo import ZoneInfo
 import pytest
 from sqlalchemy import exc, select, text
 
-from care.core import leases
+from care.core import batches, leases
 from care.core.database_thread import DatabaseThread
 from cli import wiring
 from clinic.people import patients
 from db.errors import StorageUnavailable
-from db.models import Option, Patient, Update
+from db.models import BatchKind, BatchState, Option, Patient, Update
 
 pytestmark = pytest.mark.cold_start
 
@@ -123,3 +123,13 @@ def test_only_a_writer_is_cut_off_for_standing_idle(site):
             assert tx.session.scalar(patience) == "0"
         with clinic.write() as tx:
             assert tx.session.scalar(patience) == "2min"
+
+
+@pytest.mark.both_databases(always=True)
+def test_a_long_read_sees_nothing_of_an_import_that_begins_during_it(site, two_patients):
+    with wiring.open_clinic() as clinic, clinic.read() as reading:
+        assert len(patients.everyone(reading)) == 2
+        with clinic.write() as tx:
+            batch = batches.begin(tx, BatchKind.ROSTER, BatchState.STAGED)
+            patients.add(tx, "P003", patients.find(tx, "P001").clinician).batch_id = batch.id
+        assert len(patients.everyone(reading)) == 2
