@@ -1,4 +1,4 @@
-"""What is lost, repeated or delayed when servers are killed under load.
+"""What is lost, repeated or delayed when servers and imports are killed under load.
 
 python -m benchmarks.kills [--kills N] [--patients N] [--seed N]
 """
@@ -17,57 +17,72 @@ RESUME_SECONDS = 5
 
 
 def rows_of(tally):
-    def none(case, count, out_of):
-        return case, f"{count} of {out_of:,}", "0", count == 0 and out_of > 0
+    def kept(case, count):
+        figure = f"{count.lost} lost and {count.doubled} recorded twice, of {count.owed:,}"
+        return case, figure, "0", count.lost == count.doubled == 0 and count.owed > 0
 
-    waits, broken = tally.seconds_to_resume, tally.broken_promises
+    waits, broken, states = tally.seconds_to_resume, tally.broken_promises, tally.import_kills
     resumed = (
         f"median {statistics.median(waits):.1f} s, worst {max(waits):.1f} s of {len(waits)}"
         if waits
-        else None
+        else "none were waiting"
     )
+    repeats = {
+        "Alerts": tally.alerts,
+        "Reminders": tally.reminders,
+        "Replies": tally.replies,
+        "Messages to patients": tally.messages,
+    }
     return [
-        none("Answers lost", tally.answers_lost, tally.answers),
-        none("Answers recorded twice", tally.answers_doubled, tally.answers),
-        none("Alerts lost", tally.alerts_lost, tally.alerts),
-        none("Assessments opened twice", tally.assessments_doubled, tally.assessments),
-        none("Assessments that never finished", tally.assessments_unfinished, tally.assessments),
-        ("Promises found broken straight after a kill", str(len(broken)), "0", not broken),
-        ("Alerts that arrived twice", f"{tally.alerts_repeated} of {tally.alerts:,}", "counted", None),
+        kept("Answers", tally.answers),
+        kept("Assessments", tally.assessments),
+        kept("Alerts", tally.alerts),
+        kept("Reminders of acknowledged alerts", tally.reminders),
+        kept("New attempts after “not reached”", tally.retries),
+        kept("Clinicians' replies", tally.replies),
+        kept("Imports, each whole or absent", tally.imports),
         (
-            "Messages to patients that arrived twice",
-            f"{tally.messages_repeated} of {tally.messages:,}",
+            "Importing commands killed, besides",
+            f"{states['staged']} while writing, {states['accepted']} while judging, {states['done']} at the end",
             "counted",
             None,
         ),
+        ("Promises found broken on the way", "; ".join([str(len(broken)), *broken[:3]]), "0", not broken),
+        *(
+            (f"{name} that arrived twice", f"{count.repeated} of {count.owed:,}", "counted", None)
+            for name, count in repeats.items()
+        ),
         (
-            "From the kill and restart until all unsent alerts and replies have left",
-            resumed or "none were waiting",
+            "From a cold restart until all unsent alerts and replies have left",
+            resumed,
             f"within {RESUME_SECONDS} s",
             max(waits) <= RESUME_SECONDS if waits else None,
         ),
     ]
 
 
-def measure(title, options, database_url=None):
+def measure(title, kills, options, database_url=None):
     with tempfile.TemporaryDirectory() as folder:
-        tally = killing.run(Path(folder), options.kills, options.patients, options.seed, database_url)
-    rows = rows_of(tally)
-    print_table(f"{tally.kills} kills, {options.patients} simulated patients answering: {title}", rows)
-    return all(is_met is not False for *_, is_met in rows)
+        tally = killing.run(Path(folder), kills, options.patients, options.seed, database_url)
+    return print_table(
+        f"{tally.kills} kills, {options.patients} simulated patients answering: {title}", rows_of(tally)
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kills", type=int, default=100)
+    parser.add_argument(
+        "--kills", type=int, default=1000, help="of servers, shared between the two databases"
+    )
     parser.add_argument("--patients", type=int, default=20)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    all_met = measure("the embedded file", options)
+    half = options.kills // 2
+    all_met = measure("the embedded file", options.kills - half, options)
     if not find_binaries():
         sys.exit("PostgreSQL is not installed, so its half was not run.")
     with Cluster(durable=True) as cluster:
-        all_met &= measure("PostgreSQL, one of two processes", options, cluster.new_database())
+        all_met &= measure("PostgreSQL, one of two processes", half, options, cluster.new_database())
     sys.exit(0 if all_met else 1)
 
 

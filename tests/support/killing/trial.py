@@ -1,64 +1,34 @@
-"""Killing real servers at random moments while simulated patients answer, and counting what went missing.
-
-No simulated patient ever taps a question twice, so a tap that is lost stays lost and is counted.
-"""
+"""The trial itself: keeping everyone busy, and killing a server again and again."""
 
 import random
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from care.core import leases
 from care.core.transactions import Clinic
 from care.messaging import destinations
 from clinic.people import clinicians, patients
 from db.embedded import open_embedded
-from db.models import (
-    AlertEvent,
-    Assessment,
-    Cause,
-    Channel,
-    Delivery,
-    DeliveryOutcome,
-    PatientState,
-    Priority,
-    Update,
-)
+from db.models import Alert, Channel, Connection, Delivery, PatientState, Priority, Update
 from db.postgres import open_postgres
-from locales.phrases import patient as say
 from scheduler import schedules
 from tests.support.botapi import BotApi
-from tests.support.process import Serve
-from tests.support.site import eventually
+from tests.support.killing import counting
+from tests.support.killing.imports import Imports
+from tests.support.killing.processes import Commands
+from tests.support.killing.tally import Tally
+from tests.support.killing.ward import CASELOAD, Ward, code_of
 
-_SUICIDE_ITEM = "9"
-_ITEMS = 9
-_CASELOAD = 4  # A chat takes one message at a time, and these patients raise an alert every few seconds.
 _LATENCY = 0.04  # So that messages are on their way when a kill comes.
-_EARLY_KILLS = 0.2  # The share that come while a server is still starting.
+_EARLY_KILLS = 0.2  # The share of restarts that are killed too, while starting or just after.
+_COLD_EVERY = 5  # These restarts load everything, as after a real crash, and only they are timed.
+_FOLLOW_UP = "2s"
+_SECONDS_BETWEEN_REPLIES = 0.7
 _PATIENCE = 60
-
-
-@dataclass
-class Tally:
-    kills: int = 0
-    answers: int = 0
-    answers_lost: int = 0
-    answers_doubled: int = 0
-    alerts: int = 0
-    alerts_lost: int = 0
-    alerts_repeated: int = 0
-    assessments: int = 0
-    assessments_doubled: int = 0
-    assessments_unfinished: int = 0
-    messages: int = 0
-    messages_repeated: int = 0
-    broken_promises: list = field(default_factory=list)  # As found in the database straight after a kill.
-    seconds_to_resume: list = field(default_factory=list)
 
 
 def run(folder, kills, patient_count, seed, database_url=None):
@@ -75,49 +45,20 @@ def run(folder, kills, patient_count, seed, database_url=None):
             "heartbeat_url": "",
             "country": "US",
         }
-        trial = _Trial(Clinic(database), api, patient_count, seed)
-        tally = trial.run(kills, lambda: cleanup.enter_context(Serve(folder, **settings)))
+        settings |= {"follow_up_urgent": _FOLLOW_UP, "follow_up_review": _FOLLOW_UP}
+        commands = cleanup.enter_context(Commands(folder, **settings))
+        tally = _Trial(Clinic(database), api, commands, folder, patient_count, seed).run(kills)
         assert not api.violations
-        for log in (path.read_text() for path in folder.glob("serve-*.log")):
-            assert 'File "' not in log, f"A server met a fault of its own:\n{log[:5000]}"
+        for log in commands.faults():
+            raise AssertionError(f"A process met a fault of its own:\n{log[:5000]}")
         return tally
 
 
-class _Ward:
-    """The simulated patients and their clinicians. `respond` runs in the Bot API's thread."""
-
-    def __init__(self, api, count, seed):
-        self.doctors = [api.user(started=True) for _ in range(0, count, _CASELOAD)]
-        self.chats = [api.user(started=True) for _ in range(count)]
-        self.given = defaultdict(dict)  # By assessment, then item.
-        self.alerts_seen = Counter()
-        self.finished = Counter()
-        self._random, self._started, self._ended = random.Random(seed), set(), set()
-        self._current = {}
-
-    def respond(self, chat, message):
-        leading = [one.data for one in message.buttons if not one.data.startswith("o:")]
-        kind, *values = leading[0].split(":") if leading else [None]
-        if kind == "ack":
-            self.alerts_seen[int(values[0])] += 1
-            if self._random.random() < 0.5:  # The rest stay open, and later answers join them.
-                chat.tap_data(message.buttons[0].data, message)
-        elif kind == "go" and values[0] not in self._started:
-            self._started.add(values[0])
-            chat.tap_data(message.buttons[0].data, message)
-        elif kind == "a" and values[1] not in self.given[int(values[0])]:
-            value = self.given[int(values[0])][values[1]] = self._random.choice((0, 0, 1, 2, 3))
-            self._current[chat] = values[0]
-            chat.tap(str(value), message)
-        elif message.text.startswith(say.THANKS("en")) and self._current[chat] not in self._ended:
-            self._ended.add(self._current[chat])
-            self.finished[chat] += 1
-
-
 class _Trial:
-    def __init__(self, clinic, api, patient_count, seed):
-        self.clinic, self.api, self.tally = clinic, api, Tally()
-        self.random, self.ward, self.asked = random.Random(seed), _Ward(api, patient_count, seed), Counter()
+    def __init__(self, clinic, api, commands, folder, patient_count, seed):
+        self.clinic, self.api, self.commands, self.tally = clinic, api, commands, Tally()
+        self.random, self.ward, self.asked = random.Random(seed), Ward(api, patient_count, seed), Counter()
+        self.imports, self.is_time_to_reply = Imports(clinic, commands, folder, self.tally, seed), _after(0)
         api.latency, api.on_message = _LATENCY, self.ward.respond
         with clinic.write() as tx:
             doctors = [clinicians.add(tx, f"Clinician {chat.id}") for chat in self.ward.doctors]
@@ -125,40 +66,48 @@ class _Trial:
                 destinations.add(tx, doctor, Channel.TELEGRAM, str(chat.id))
             for number, chat in enumerate(self.ward.chats):
                 details = {"language": "en", "timezone": "UTC"}
-                patient = patients.add(tx, f"S{chat.id}", doctors[number // _CASELOAD], details)
+                patient = patients.add(tx, code_of(chat), doctors[number // CASELOAD], details)
                 patient.state, patient.joined_at = PatientState.ACTIVE, tx.now
                 patient.quiet_until = patient.quiet_from
                 patient.channel, patient.address = Channel.TELEGRAM, str(chat.id)
+                live = {"channel": patient.channel, "address": patient.address, "agreed_at": tx.now}
+                tx.add(Connection(patient=patient, opened_at=tx.now, **live))
 
-    def run(self, kills, start):
-        servers = [start() for _ in range(1 if self.clinic.database.embedded else 2)]
+    def run(self, kills):
+        servers, restarts = [self._serve() for _ in range(1 if self.clinic.database.embedded else 2)], 0
         while self.tally.kills < kills:
-            for server in servers:
-                server.wait_for("bot is connected")
-            self._work_until(self._after(self.random.uniform(0.2, 1.5)))
+            self._work_until(lambda: all("bot is connected" in one.log or one.code for one in servers))
+            self._work_until(lambda before=self.ward.taps: self.ward.taps > before)
+            self._work_until(_after(self.random.uniform(0.1, 1)))
             victim = self.random.randrange(len(servers))
-            stranded, killed_at = self._kill(servers[victim]), time.monotonic()
+            self._kill(servers[victim])
             if self.tally.kills < kills and self.random.random() < _EARLY_KILLS:
-                early = start()
-                self._work_until(self._after(self.random.uniform(0.2, 2)))
-                stranded, killed_at = self._kill(early), time.monotonic()
-            servers[victim] = start()
-            if stranded:
+                early = self._serve()
+                self._work_until(_after(self.random.uniform(0, 0.6)))
+                self._kill(early)
+            is_cold, restarts = restarts % _COLD_EVERY == 0, restarts + 1
+            stranded = self._unsent(Delivery.priority <= Priority.REPLY)
+            restarted_at, servers[victim] = time.monotonic(), self._serve(is_cold)
+            if stranded and is_cold:
                 self._work_until(lambda ids=stranded: not self._unsent(Delivery.id.in_(ids)))
-                self.tally.seconds_to_resume.append(time.monotonic() - killed_at)
+                self.tally.seconds_to_resume.append(time.monotonic() - restarted_at)
         self._drain()
-        return self._count()
+        with self.clinic.read() as tx:
+            counting.count(tx, self.ward, self.asked, self.tally)
+        return self.tally
 
-    @staticmethod
-    def _after(seconds):
-        deadline = time.monotonic() + seconds
-        return lambda: time.monotonic() > deadline
+    def _serve(self, is_cold=False):
+        return self.commands.start("serve", "--port", "0", is_cold=is_cold)
 
     def _work_until(self, condition):
-        is_too_long = self._after(_PATIENCE)
+        is_too_long = _after(_PATIENCE)
         while not condition():
-            assert not is_too_long(), "unsent messages did not leave"
+            assert not is_too_long(), "the servers stood still"
             self._ask_the_idle()
+            self.imports.go_on()
+            if self.is_time_to_reply():
+                self.ward.write_to_someone()
+                self.is_time_to_reply = _after(_SECONDS_BETWEEN_REPLIES)
             time.sleep(0.03)
 
     def _ask_the_idle(self):
@@ -173,39 +122,19 @@ class _Trial:
             with self.clinic.write() as tx:
                 due = datetime.now(UTC)
                 tx.now = due - timedelta(minutes=2)
-                patient = tx.lock(patients.find(tx, f"S{chat.id}"))
+                patient = tx.lock(patients.find(tx, code_of(chat)))
                 schedules.stop_all(tx, patient)
                 schedules.add(tx, patient, schedules.Plan("phq-9", f"daily {due:%H:%M}", start=due.date()))
 
     def _kill(self, server):
-        """Returns the alerts and replies that were waiting for it."""
-        assert server.process.poll() is None, server.log
+        assert server.code is None, server.log
         self.clinic.database.close()  # So that the file is recovered from cold, as after a real crash.
         server.kill()
         self.tally.kills += 1
         with self.api._world.changed:
             shown = {number: list(given) for number, given in self.ward.given.items()}
-        self._check_promises(shown)
-        return self._unsent(Delivery.priority <= Priority.REPLY)
-
-    def _check_promises(self, shown):
-        # Each list is read before the one that must cover it, since another server may still be at work.
         with self.clinic.read() as tx:
-            stored = dict(tx.session.execute(select(Assessment.id, Assessment.answers)).all())
-            alerted = set(tx.session.scalars(select(AlertEvent.assessment_id).filter_by(kind=Cause.ANSWER)))
-            recorded = Counter(
-                tx.session.scalars(select(Delivery.alert_id).filter_by(outcome=DeliveryOutcome.SENT))
-            )
-        broken = self.tally.broken_promises
-        for number, items in shown.items():
-            if not set(items[:-1]) <= set(stored.get(number, ())):
-                broken.append(f"assessment {number} went on before an answer was stored")
-        for number, answers in stored.items():
-            if answers.get(_SUICIDE_ITEM) and number not in alerted:
-                broken.append(f"assessment {number} has a suicide answer and no alert")
-        for number, count in recorded.items():
-            if number and count > self.ward.alerts_seen[number]:
-                broken.append(f"alert {number} was recorded as sent before it was")
+            self.tally.broken_promises += counting.broken_promises(tx, self.ward, shown)
 
     def _unsent(self, *conditions):
         with self.clinic.read() as tx:
@@ -213,48 +142,32 @@ class _Trial:
                 tx.session.scalars(select(Delivery.id).where(Delivery.done_at.is_(None), *conditions))
             )
 
+    def _is_busy(self):
+        if self.api.pending_updates():
+            return True
+        with self.clinic.read() as tx:
+            return bool(
+                tx.first(select(Update).where(Update.handled_at.is_(None)))
+                or tx.first(select(Alert).where(Alert.follow_up_at.is_not(None)))
+                # Notices leave at one a second, and are not counted.
+                or tx.first(
+                    select(Delivery).filter_by(done_at=None).where(Delivery.priority != Priority.NOTICE)
+                )
+            )
+
     def _drain(self):
         """What is still missing once nothing has moved for a while counts as lost."""
-        moved = [None, None]
+        progress = None
+        while True:
+            before = sum(len(chat.history) for chat in (*self.ward.chats, *self.ward.doctors))
+            if before != progress:
+                progress, has_stalled, is_quiet = before, _after(10 * leases.LEASE.total_seconds()), _after(1)
+            is_over = is_quiet() and self.ward.finished == self.asked and not self._is_busy()
+            if not self.imports.go_on(may_begin=False) and (is_over or has_stalled()):
+                return
+            time.sleep(0.03)
 
-        def is_over():
-            with self.clinic.read() as tx:
-                unhandled = tx.first(select(Update).where(Update.handled_at.is_(None)))
-            # Notices leave at one a second, and are not counted.
-            is_busy = (
-                unhandled or self.api.pending_updates() or self._unsent(Delivery.priority != Priority.NOTICE)
-            )
-            if moved[0] != (progress := sum(len(chat.history) for chat in self.ward.chats)):
-                moved[:] = progress, self._after(10 * leases.LEASE.total_seconds())
-            return not is_busy and (self.ward.finished == self.asked or moved[1]())
 
-        eventually(is_over, 5 * _PATIENCE)
-
-    def _count(self):
-        tally, ward = self.tally, self.ward
-        with self.clinic.read() as tx:
-            stored = {one.id: one for one in tx.all(select(Assessment))}
-            causes = tx.all(select(AlertEvent).filter_by(kind=Cause.ANSWER))
-            to_patients = Delivery.address.in_([str(chat.id) for chat in ward.chats])
-            tally.messages = tx.session.scalar(
-                select(func.count()).where(Delivery.outcome == DeliveryOutcome.SENT, to_patients)
-            )
-        owed, alerted = Counter(cause.alert_id for cause in causes), {cause.assessment_id for cause in causes}
-        for number, given in ward.given.items():
-            kept = stored[number].answers if number in stored else {}
-            tally.answers += len(given)
-            tally.answers_lost += len(given.items() - kept.items())
-            tally.alerts += bool(given.get(_SUICIDE_ITEM))
-            tally.alerts_lost += bool(given.get(_SUICIDE_ITEM)) and number not in alerted
-        tally.answers_doubled = sum(len(one.answer_log) - len(one.answers) for one in stored.values())
-        tally.alerts_lost += (owed - ward.alerts_seen).total()
-        tally.alerts_repeated = (ward.alerts_seen - owed).total()
-        tally.assessments = self.asked.total()
-        opened = Counter(one.patient_id for one in stored.values())
-        asked = Counter({number: self.asked[chat] for number, chat in enumerate(ward.chats, start=1)})
-        tally.assessments_doubled = (opened - asked).total()
-        tally.assessments_unfinished = tally.assessments - sum(
-            len(one.answers) == _ITEMS for one in stored.values()
-        )
-        tally.messages_repeated = sum(len(chat.history) for chat in ward.chats) - tally.messages
-        return tally
+def _after(seconds):
+    deadline = time.monotonic() + seconds
+    return lambda: time.monotonic() > deadline
