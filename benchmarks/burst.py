@@ -4,6 +4,7 @@ python -m benchmarks.burst [--prompts N]
 """
 
 import argparse
+import sys
 import tempfile
 import time
 from datetime import timedelta
@@ -61,7 +62,7 @@ def main():
         sum(call.status == 429 for call in api.calls),
         sum(len(chat.history) == 1 for chat in prompted),
     )
-    print_table(
+    all_met = print_table(
         f"{count:,} prompts due at once",
         [
             (
@@ -85,6 +86,7 @@ def main():
             ),
         ],
     )
+    sys.exit(not all_met)
 
 
 def _suicide_question(chat):

@@ -30,6 +30,7 @@ LONGEST_WAIT = 1
 BETWEEN_ALERTS = 1.5  # Telegram takes one message a second for each chat, and the clinician has one.
 PATIENTS, AT_RISK = 12_000, 2000
 RESULTS_EACH, LONG_HISTORY, HUNG_PROMPTS, REPEATS = 100, 1095, 40, 5
+UNDONE_ROWS = 100_000
 DOCTOR, TODAY = "Clinician 0", datetime.now(UTC).date()
 
 
@@ -65,8 +66,8 @@ class Bench:
             file.writelines(f"{line}\n" for part in ([header], lines) for line in part)
         return name
 
-    def history(self, codes, each):
-        days = [TODAY - timedelta(days=2 + each - day) for day in range(each)]
+    def history(self, codes, each, days_ago=2):
+        days = [TODAY - timedelta(days=days_ago + each - day) for day in range(each)]
         lines = (f"{code},{day},{day.toordinal() * 7 % 25}" for code in codes for day in days)
         return self.write("history.csv", "patient,date,total", lines)
 
@@ -116,6 +117,9 @@ class Bench:
         self.do("import", "phq-9", name)
 
     def undo(self):
+        """Of a smaller import, since it goes in the same short steps at any size."""
+        codes = self.others[: int(UNDONE_ROWS * self.share) // RESULTS_EACH]
+        self.do("import", "phq-9", self.history(codes, RESULTS_EACH, days_ago=2 * RESULTS_EACH))
         imported = self.do("imports", "list")[0]
         yield f"`imports undo`, {imported['rows']:,} rows"
         self.do("imports", "undo", imported["id"], "--reason", "A benchmark")
@@ -180,7 +184,7 @@ class Bench:
         return case, figure, f"< {LONGEST_WAIT} s", max(alerts + answers) < LONGEST_WAIT
 
 
-JOBS = ("rating", "mail", "results", "undo", "erasure", "roster", "send")
+JOBS = ("rating", "mail", "undo", "results", "erasure", "roster", "send")
 
 
 def run(database, jobs, share):
@@ -197,12 +201,7 @@ def run(database, jobs, share):
             bench.do("db", "copy")
         bench.do("clinician", "edit", DOCTOR, "--notify", f"json://{hook.place}")
         stack.enter_context(load.moodline(api, folder, **settings))
-        rows = []
-        print_table(
-            f"Alerts during other work: {database}",
-            (rows.append(row) or row for row in map(bench.measure, jobs)),
-        )
-    return all(is_met for *_, is_met in rows)
+        return print_table(f"Alerts during other work: {database}", map(bench.measure, jobs))
 
 
 def main():

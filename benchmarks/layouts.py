@@ -1,5 +1,6 @@
 """The share of randomly laid-out forms that load. Every other must be stopped."""
 
+import sys
 from collections import Counter
 
 from benchmarks.report import print_table
@@ -15,7 +16,8 @@ def main():
         wrong = count - outcomes["exact"] - outcomes["stopped"]
         figure = f"{outcomes['exact'] / count:.0%} load exactly, {wrong} wrongly"
         rows.append((f"{count} as {medium}", figure, "None wrongly", not wrong))
-    print_table("Reading forms", rows)
+    all_met = print_table("Reading forms", rows)
+    sys.exit(not all_met)
 
 
 if __name__ == "__main__":

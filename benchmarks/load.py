@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.population import FIRST_CHAT
+from tests.support.cast import is_asked_again
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -55,6 +56,10 @@ def tap_times(api, patients, seconds, warm_up=2):
 
     def respond(chat, message):
         now = time.monotonic()
+        # A hasty suicide answer is asked again after the form. Taken for a second ending, it would begin the next
+        # form twice, and every question of that would be shown and tapped twice.
+        if is_asked_again(message):
+            return
         if chat.id in tapped_at:
             times.append((now, now - tapped_at.pop(chat.id)))
         answers = [button for button in message.buttons if button.data.startswith("a:")]

@@ -8,6 +8,7 @@ One clinician has every patient, which is the worst case for the caseload.
 import argparse
 import random
 import statistics
+import sys
 import tempfile
 import time
 from datetime import timedelta
@@ -165,8 +166,11 @@ def main():
                 url = tx.option(LOCAL_ADDRESS)["url"]
             with httpx.Client(base_url=url, cookies=cookies, trust_env=False, timeout=120) as client:
                 rows = (measure(client, *case, options.requests) for case in cases(options.patients))
-                print_table(f"Pages: {options.patients:,} patients with {WEEKS} weekly results each", rows)
+                all_met = print_table(
+                    f"Pages: {options.patients:,} patients with {WEEKS} weekly results each", rows
+                )
         clinic.database.close()
+    sys.exit(not all_met)
 
 
 if __name__ == "__main__":

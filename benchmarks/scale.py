@@ -5,6 +5,7 @@ python -m benchmarks.scale [--patients N]
 
 import argparse
 import statistics
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -51,7 +52,7 @@ def main():
     small, large = (
         Figures(*map(statistics.median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)
     )
-    print_table(
+    all_met = print_table(
         f"{sizes[0]:,}, then {sizes[1]:,} patients with {WEEKS_OF_HISTORY} weekly results each",
         [
             (
@@ -80,6 +81,7 @@ def main():
             ),
         ],
     )
+    sys.exit(not all_met)
 
 
 if __name__ == "__main__":

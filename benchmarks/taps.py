@@ -5,6 +5,7 @@ python -m benchmarks.taps [--seconds N]
 
 import argparse
 import statistics
+import sys
 import tempfile
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from benchmarks.report import print_table
 from tests.support.botapi import BotApi
 
 PATIENTS, LATENCY = 50, 0.05
-TIMES_STOCK, TIMES_STATELESS, MEDIAN_MS = 10, 0.8, 20
+TIMES_STOCK, TIMES_STATELESS, MEDIAN_MS = 25, 0.8, 20
 
 
 def measure(bot, patients, latency, seconds):
@@ -40,7 +41,7 @@ def main():
     )
     alone = measure("moodline", 1, 0, seconds)
     median, slow = statistics.median(alone) * 1000, statistics.quantiles(alone, n=100)[94] * 1000
-    print_table(
+    all_met = print_table(
         "Taps",
         [
             (f"{PATIENTS} patients, {LATENCY * 1000:.0f} ms a call", f"{ours:.0f} taps/s", "", None),
@@ -64,6 +65,7 @@ def main():
             ),
         ],
     )
+    sys.exit(not all_met)
 
 
 if __name__ == "__main__":
