@@ -3,7 +3,7 @@
 from datetime import timedelta
 from functools import partial
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from care.catalog import thresholds
 from care.core.transactions import Tx, claiming
@@ -24,18 +24,34 @@ from instruments import REVIEW_WEEKS
 from locales.phrases import clinician as say
 
 _JUST_TOLD = timedelta(days=1)
+_TO_HOLD = claiming(
+    select(Episode)
+    .join(Patient)
+    .where(Episode.review_by <= bindparam("now"), Patient.rejudging.is_(None))
+    .order_by(Episode.review_by)
+    .limit(bindparam("limit")),
+    Episode,
+    Patient,
+)
+_TO_TELL = claiming(
+    select(Review)
+    .join(Patient)
+    .where(Review.tell_at <= bindparam("now"), Patient.rejudging.is_(None))
+    .order_by(Review.tell_at)
+    .limit(bindparam("limit")),
+    Review,
+    Patient,
+)
 
 
 def hold_due(tx: Tx, limit: int) -> int:
-    due = select(Episode).join(Patient).where(Episode.review_by <= tx.now, Patient.rejudging.is_(None))
-    found = tx.all(claiming(due.order_by(Episode.review_by).limit(limit), Episode, Patient))
+    found = tx.all(_TO_HOLD, now=tx.now, limit=limit)
     tx.each(found, _hold, "review_by")
     return len(found)
 
 
 def tell_due(tx: Tx, limit: int) -> int:
-    due = select(Review).join(Patient).where(Review.tell_at <= tx.now, Patient.rejudging.is_(None))
-    found = tx.all(claiming(due.order_by(Review.tell_at).limit(limit), Review, Patient))
+    found = tx.all(_TO_TELL, now=tx.now, limit=limit)
     tx.each(found, _tell, "tell_at")
     return len(found)
 

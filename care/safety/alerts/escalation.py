@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from care.core.transactions import SYSTEM, Tx, claiming
 from care.messaging import destinations, outbox
@@ -15,6 +15,16 @@ OWN, BACKUP, EVERYONE = range(3)
 ON_CALL = "on-call"
 
 Preface = Callable[[str], str | None]
+
+_DUE = claiming(
+    select(Alert)
+    .join(Patient)
+    .where(Alert.escalate_at <= bindparam("now"))
+    .order_by(Alert.escalate_at)
+    .limit(bindparam("limit")),
+    Alert,
+    Patient,
+)
 
 
 def start(tx: Tx, alert: Alert) -> None:
@@ -57,14 +67,7 @@ def make_urgent(tx: Tx, alert: Alert) -> None:
 
 
 def escalate_due(tx: Tx, limit: int) -> int:
-    due = (
-        select(Alert)
-        .join(Patient)
-        .where(Alert.escalate_at <= tx.now)
-        .order_by(Alert.escalate_at)
-        .limit(limit)
-    )
-    alerts = tx.all(claiming(due, Alert, Patient))
+    alerts = tx.all(_DUE, now=tx.now, limit=limit)
     tx.each(alerts, partial(escalate, overdue=True), "escalate_at")
     return len(alerts)
 

@@ -2,17 +2,26 @@
 
 from functools import partial
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from care.core.transactions import SYSTEM, Tx, claiming
 from care.safety.alerts import escalation, history, raising
 from db.models import Alert, Cause, Patient, Step
 from locales.phrases import clinician as say
 
+_DUE = claiming(
+    select(Alert)
+    .join(Patient)
+    .where(Alert.follow_up_at <= bindparam("now"))
+    .order_by(Alert.follow_up_at)
+    .limit(bindparam("limit")),
+    Alert,
+    Patient,
+)
+
 
 def follow_up_due(tx: Tx, limit: int) -> int:
-    due = select(Alert).join(Patient).where(Alert.follow_up_at <= tx.now).order_by(Alert.follow_up_at)
-    alerts = tx.all(claiming(due.limit(limit), Alert, Patient))
+    alerts = tx.all(_DUE, now=tx.now, limit=limit)
     tx.each(alerts, _follow_up, "follow_up_at")
     return len(alerts)
 
