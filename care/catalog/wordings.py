@@ -40,8 +40,7 @@ class Choice:
 def in_language(tx: Tx, instrument: Instrument, language: str) -> Choice | None:
     is_built_in = definitions.is_built_in(instrument.id, instrument.version)
     catalog = builtin_catalog() if is_built_in else definitions.catalog(tx)
-    loaded = tx.all(_IN_USE, language=language)
-    for row in sorted(loaded, key=lambda row: row.instrument != instrument.id):
+    for row in sorted(_in_use(tx, language), key=lambda row: row.instrument != instrument.id):
         label = f"loaded {row.instrument} v{row.version}"
         if row.instrument == instrument.id:
             if _fits(wording := _text(tx, row.digest), instrument):
@@ -177,7 +176,16 @@ def loaded(tx: Tx) -> list[LoadedWording]:
     return tx.all(select(LoadedWording).order_by(*order))
 
 
+def _in_use(tx: Tx, language: str) -> list[LoadedWording]:
+    """Beginning a form asks this three times."""
+    if (key := (LoadedWording, language)) not in tx.memo:
+        tx.memo[key] = tx.all(_IN_USE, language=language)
+    return list(tx.memo[key])
+
+
 def _retire(tx: Tx, instrument: Instrument, language: str) -> bool:
+    """Every change to what is in use begins here."""
+    tx.memo.pop((LoadedWording, language), None)
     rows = tx.all(
         select(LoadedWording).filter_by(instrument=instrument.id, language=language, retired_at=None)
     )

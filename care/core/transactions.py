@@ -35,7 +35,7 @@ class Tx:
     actor: str
     is_careful: bool = False
     is_read_only: bool = False
-    memo: dict[object, Any] = field(default_factory=dict)  # Of what no other transaction can change.
+    memo: dict[object, Any] = field(default_factory=dict)  # Of what it need look up only once.
 
     def add(self, row: Row) -> Row:
         """Store the row now, so that it has its id and defaults."""

@@ -88,8 +88,9 @@ def wake_at(assessment: Assessment, moment: datetime) -> None:
 
 
 def finish(tx: Tx, assessment: Assessment) -> None:
-    _close(tx, assessment)
+    _close(assessment)
     results.finish(tx, assessment)
+    drop_prompts(tx, assessment)  # Last, since it writes the form out, which would otherwise be done twice.
 
 
 def expire(tx: Tx, assessment: Assessment) -> None:
@@ -112,7 +113,8 @@ def expire(tx: Tx, assessment: Assessment) -> None:
 
 def cancel(tx: Tx, assessment: Assessment) -> None:
     """Close it without holding it against the patient."""
-    _close(tx, assessment)
+    _close(assessment)
+    drop_prompts(tx, assessment)
     if assessment.answer_log:
         results.abandon(tx, assessment)
     else:
@@ -125,9 +127,8 @@ def drop_prompts(tx: Tx, assessment: Assessment) -> None:
     outbox.drop(tx, Delivery.patient_id == assessment.patient_id, Delivery.assessment_id == assessment.id)
 
 
-def _close(tx: Tx, assessment: Assessment) -> None:
+def _close(assessment: Assessment) -> None:
     assessment.expires_at = assessment.wake_at = assessment.current_item = None
-    drop_prompts(tx, assessment)
 
 
 def _could_be_answered(tx: Tx, assessment: Assessment) -> bool:
