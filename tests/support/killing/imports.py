@@ -39,7 +39,8 @@ class Imports:
         command = self._start()
         yield from self._until(lambda: command.code is not None or self._batch(Batch.id > earlier))
         began, is_doomed = time.monotonic(), self._random.random() < _KILLED
-        allowed = self._random.uniform(0, self._seconds) if is_doomed else _PATIENCE
+        # Early more often than late, as writing takes less of the time than judging.
+        allowed = self._random.random() ** 2 * self._seconds if is_doomed else _PATIENCE
         yield from self._until(lambda: command.code is not None or time.monotonic() > began + allowed)
         if command.code is None and is_doomed:
             command.kill()
