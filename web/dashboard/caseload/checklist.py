@@ -44,6 +44,7 @@ def of(staff: Staff, tx: Tx) -> list[Step]:
     has_service = bool(policy.bot_id or policy.email_url or policy.sms_url)
     is_named = bool(profile.of(tx).name) and not any(readiness.in_crisis_help(tx))
     tested = select(Alert).where(Alert.kind == AlertKind.TEST, Alert.acknowledged_at.is_not(None))
+    tested = tested.where(Alert.patient_id.is_(None))  # So that the index spares reading every other alert.
     return [
         Step(
             _("Name the clinic, and check its crisis numbers"),
