@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "0007"
-down_revision = "0005"
+down_revision = "0006"
 
 _ASKED = "origin IN ('schedule', 'clinic')"
 _COLUMNS = {"assessments": ["patient_id", "due_at", "batch_id"], "alert_events": ["alert_id", "at"]}
