@@ -15,7 +15,7 @@ from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.safety import thoughts
 from care.safety.alerts import raising
-from care.treatment import baselines, concerns, episodes, filings, rejudging
+from care.treatment import baselines, concerns, episodes, filings, judging, rejudging
 from care.treatment.outcome_notices import Why
 from care.treatment.result_texts import TOO_FAST
 from db.models import Assessment, Clinician, Origin, Patient, Recall, Status
@@ -26,11 +26,14 @@ FASTEST_PER_QUESTION = timedelta(seconds=1)
 # A day with no time is kept at the hour that is furthest from any other day.
 MIDDAY = time(12)
 _FIRST_YEAR = 1970
+_TICK, _ONE_INSTANT = timedelta(microseconds=1), timedelta(milliseconds=1)
 
 
 def finish(tx: Tx, assessment: Assessment) -> None:
     """The last question has been answered or skipped."""
-    assessment.completed_at = tx.now
+    # Results of one instant are ordered by what they say. The order of these is known, however coarse the clock.
+    last = judging.state_of(assessment.patient).until
+    assessment.completed_at = last + _TICK if last and tx.now <= last < tx.now + _ONE_INSTANT else tx.now
     score(tx, assessment)
     elapsed = tx.now - (assessment.started_at or tx.now)
     if assessment.rater_id is None and elapsed < FASTEST_PER_QUESTION * len(assessment.answer_log):
