@@ -285,5 +285,6 @@ def test_an_erased_patient_is_owed_nothing(site, record):
     begin(site)
     form("P001")
     assert settled(site)["not_taken"] == 1
+    assert site.do("patient", "export", "P001")["health_record"]
     site.do("patient", "erase", "P001", "--yes")
     assert settled(site)["not_taken"] == 0
