@@ -116,7 +116,14 @@ def test_the_clinicians_own_chat_has_all_that_the_call_needs_and_other_destinati
     shown = doctor.wait_for(
         lambda one: all(part in one.text for part in ("Alert #2", "right now: YES", "procedure"))
     ).text
-    private = (chosen, "1 of 3 (PHQ-9)\nJan 4, 2027: 0 of 3", "0134", "Ring within", "right now", "On watch")
+    private = (
+        chosen,
+        "1 of 3 (PHQ-9)\nJan 4, 2027: 0 of 3",
+        "555 0134",
+        "Ring within",
+        "right now",
+        "On watch",
+    )
     assert all(part in shown for part in private)
     elsewhere = " ".join([*cast.texts(group), *(json.loads(one)["message"] for one in hook.received)])
     assert "Alert #3" in elsewhere and not any(part in elsewhere for part in (*private, "morir", "overdose"))

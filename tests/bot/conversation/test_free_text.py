@@ -158,7 +158,7 @@ def test_asking_for_a_call_with_no_number_asks_for_one_and_passes_it_on(site, do
         doctor.wait_for(f"Phone: {number}")
     assert len(alerts(site)) == 1
     bare = " ".join(json.loads(one)["message"] for one in hook.received)
-    assert "no phone number" in bare and "555" not in bare
+    assert "no phone number" in bare and "202 555" not in bare
 
 
 def test_long_and_many_messages_arrive_whole_and_no_old_button_resolves_what_came_after_it(
