@@ -11,10 +11,15 @@ from care.safety.alerts.escalation import EVERYONE
 from care.safety.alerts.handing_over import REACH_LAPSES_AFTER
 from db.models import Alert, AlertEvent, Cause, Clinician, Membership, Patient, Step
 
+# Built once, as an alias takes longer to build than these queries take to run.
+_own, _later = aliased(Membership), aliased(AlertEvent)
+_HANDED_OVER_SINCE = exists().where(
+    _later.alert_id == AlertEvent.alert_id, _later.id > AlertEvent.id, _later.kind == Step.HANDED_OVER
+)
+
 
 def covered_by(clinician: Clinician) -> Select[Clinician]:
-    own = aliased(Membership)
-    teams = select(own.team_id).where(own.clinician_id == clinician.id)
+    teams = select(_own.team_id).where(_own.clinician_id == clinician.id)
     mates = select(Membership.clinician_id).where(Membership.team_id.in_(teams))
     return select(Clinician).where(
         or_(Clinician.id == clinician.id, Clinician.backup_id == clinician.id, Clinician.id.in_(mates))
@@ -27,12 +32,8 @@ def in_caseload(clinician: Clinician) -> ColumnElement[bool]:
 
 def has_reached(tx: Tx, clinician: Clinician) -> ColumnElement[bool]:
     """A condition on alerts."""
-    later = aliased(AlertEvent)
-    handed_over = exists().where(
-        later.alert_id == AlertEvent.alert_id, later.id > AlertEvent.id, later.kind == Step.HANDED_OVER
-    )
     event = select(AlertEvent.id).where(
-        ~handed_over,
+        ~_HANDED_OVER_SINCE,
         AlertEvent.alert_id == Alert.id,
         AlertEvent.clinician_id == clinician.id,
         AlertEvent.kind.in_([Step.DELIVERED, Step.ACKNOWLEDGED, Step.RESOLVED, Cause.TEST]),

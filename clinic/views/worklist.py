@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, Select, case, false, func, or_, select
+from sqlalchemy import ColumnElement, Select, case, func, select
 
 from care.catalog import definitions, thresholds
 from care.core.transactions import Tx
@@ -47,13 +47,11 @@ def has_review_due(tx: Tx) -> ColumnElement[bool]:
 def _is_not_improving(tx: Tx) -> ColumnElement[bool]:
     """Worse; or, from the first review's week on, neither responding nor well."""
     history = thresholds.History(tx)
-    is_well = or_(
-        false(),
-        *(
-            (Patient.latest_instrument == one.id) & (Patient.latest_total <= remission)
-            for one in definitions.catalog(tx)
-            if (remission := history.at(one).remission) is not None
-        ),
+    remissions = {one.id: history.at(one).remission for one in definitions.catalog(tx)}
+    remission = case(
+        {name: total for name, total in remissions.items() if total is not None},
+        value=Patient.latest_instrument,
+        else_=-1,
     )
     long_enough = select(Episode.patient_id).where(
         Episode.ended_at.is_(None), Episode.started_at <= tx.now - timedelta(weeks=REVIEW_WEEKS[0])
@@ -61,7 +59,7 @@ def _is_not_improving(tx: Tx) -> ColumnElement[bool]:
     has_stalled = (
         Patient.standing.is_(None)
         & (Patient.latest_total > Patient.baseline_total * Thresholds().response_fraction)
-        & ~is_well
+        & (Patient.latest_total > remission)
         & Patient.id.in_(long_enough)
     )
     return Patient.standing.in_([Standing.RELAPSE, Standing.WORSENING]) | has_stalled
