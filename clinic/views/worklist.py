@@ -49,7 +49,7 @@ def _is_not_improving(tx: Tx) -> ColumnElement[bool]:
     history = thresholds.History(tx)
     remissions = {one.id: history.at(one).remission for one in definitions.catalog(tx)}
     remission = case(
-        {name: total for name, total in remissions.items() if total is not None},
+        {name: -1 if total is None else total for name, total in remissions.items()},
         value=Patient.latest_instrument,
         else_=-1,
     )

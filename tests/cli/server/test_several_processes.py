@@ -59,7 +59,7 @@ def test_they_share_the_work_in_order_and_at_one_rate_until_one_dies(site, api, 
     assert list(answers().values()) == [3, 0, 2, 1, 1, 3, 0, 2]
     assert all(cast.texts(chat) == wanted for chat in chats)
     assert all(len(chat.history) == 1 for chat in crowd)
-    assert max(chat.history[0].at for chat in crowd) - began >= (len(crowd) - 2) / RATE
+    assert max(chat.history[0].at for chat in crowd) - began >= len(crowd) / RATE - 0.5  # One catch-up.
     assert not calls(api, "getUpdates", 409)
 
     servers[0].kill()
