@@ -1,4 +1,5 @@
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from babel import dates
@@ -16,6 +17,11 @@ def day(moment: datetime, zone: str, language: str) -> str:
 
 def calendar_day(day: date, language: str) -> str:
     return dates.format_date(day, "medium", babel_locale(language))
+
+
+@lru_cache(maxsize=1024)  # A caseload shows the same few days on every row.
+def day_of_month(day: date, language: str) -> str:
+    return dates.format_skeleton("MMMd", day, locale=babel_locale(language))
 
 
 def day_and_time(moment: datetime, zone: str, language: str) -> str:

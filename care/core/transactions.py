@@ -1,14 +1,14 @@
 """A clinic, and one transaction in it. Everything else in this package takes a `Tx`."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import wraps
 from typing import Any, TypeVar
 
-from sqlalchemy import Select, func, select, update
+from sqlalchemy import Select, bindparam, func, select, update
 from sqlalchemy.orm import Session
 
 from care.core.clock import Clock, system_clock
@@ -19,6 +19,7 @@ from db.models import MAX_ID, Base, Option, Patient
 
 SYSTEM = "Moodline"
 _PUT_OFF = timedelta(minutes=1)
+_OPTION = select(Option.value).where(Option.key == bindparam("key"))
 
 log = logging.getLogger(__name__)
 
@@ -86,7 +87,7 @@ class Tx:
                 setattr(row, due, self.now + _PUT_OFF)
 
     def option(self, key: str) -> dict[str, Any]:
-        return self.session.scalar(select(Option.value).where(Option.key == key)) or {}
+        return self.session.scalar(_OPTION, {"key": key}) or {}
 
     def set_option(self, key: str, value: dict[str, Any]) -> None:
         # Not a read and then a write: two processes may set it for the first time together.
@@ -127,5 +128,23 @@ def once_a_read(find: Callable[[Tx, Patient], list[Found]]) -> Callable[[Tx, Pat
         if (key := (find, patient.id)) not in tx.memo:
             tx.memo[key] = find(tx, patient)
         return list(tx.memo[key])
+
+    return remembering
+
+
+def read_together(
+    find: Callable[[Tx, list[int]], Iterable[tuple[int, Found]]],
+) -> Callable[[Tx, Collection[int]], list[Found]]:
+    """`find` gives what belongs to each of some ids. Where nothing can change, a page can ask ahead for all."""
+
+    @wraps(find)
+    def remembering(tx: Tx, ids: Collection[int]) -> list[Found]:
+        known: dict[int, list[Found]] = tx.memo.setdefault(find, {}) if tx.is_read_only else {}
+        if new := [one for one in ids if one not in known]:
+            found = list(find(tx, new))
+            known |= {one: [] for one in new}
+            for owner, row in found:
+                known[owner].append(row)
+        return [row for one in ids for row in known[one]]
 
     return remembering

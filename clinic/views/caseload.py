@@ -12,7 +12,6 @@ from clinic.views.worklist import has_open_alert, has_review_due
 from db.models import (
     CONSENTED,
     Alert,
-    AuditEntry,
     Clinician,
     Patient,
     PatientState,
@@ -20,8 +19,6 @@ from db.models import (
     Standing,
     Urgency,
 )
-
-_LOOKING = ("view patient", "read patient", "open review", "record decision")
 
 
 def query(clinician: Clinician) -> Select[Patient]:
@@ -62,16 +59,5 @@ def open_urgencies(tx: Tx, shown: Sequence[Patient]) -> dict[int, Urgency]:
     return dict(tx.session.execute(rows).all())
 
 
-def last_looks(tx: Tx, shown: Sequence[Patient]) -> dict[int, AuditEntry]:
-    """The last time that a clinician opened each record."""
-    looks = select(AuditEntry.id).where(AuditEntry.patient_id == Patient.id, AuditEntry.action.in_(_LOOKING))
-    newest = looks.order_by(AuditEntry.id.desc()).limit(1).scalar_subquery()
-    ids = tx.session.scalars(select(newest).where(Patient.id.in_([one.id for one in shown]))).all()
-    found = tx.all(select(AuditEntry).where(AuditEntry.id.in_([one for one in ids if one])))
-    return {one.patient_id: one for one in found if one.patient_id}
-
-
-def next_prompts(tx: Tx, shown: Sequence[Patient]) -> dict[int, datetime]:
-    rows = select(Schedule.patient_id, func.min(Schedule.next_due_at)).group_by(Schedule.patient_id)
-    rows = rows.where(Schedule.patient_id.in_([one.id for one in shown]))
-    return {patient_id: due for patient_id, due in tx.session.execute(rows) if due}
+def next_prompt(tx: Tx, patient: Patient) -> datetime | None:
+    return tx.session.scalar(select(func.min(Schedule.next_due_at)).where(Schedule.patient_id == patient.id))

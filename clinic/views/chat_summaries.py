@@ -33,7 +33,7 @@ def one_line(tx: Tx, patient: Patient, urgency: Urgency | None, language: str) -
 
 def in_full(tx: Tx, patient: Patient, reader: Clinician) -> str:
     language, zone = reader.language, reader.timezone or zone_of(patient).key
-    episode, upcoming = episodes.current(tx, patient), caseload.next_prompts(tx, [patient]).get(patient.id)
+    episode, upcoming = episodes.current(tx, patient), caseload.next_prompt(tx, patient)
     theirs = select(PatientMessage).where(
         PatientMessage.patient_id == patient.id, PatientMessage.text != "", PatientMessage.author.is_(None)
     )

@@ -1,11 +1,9 @@
 """Shares that never hide what they are a share of."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, ScalarSelect, func, select, text
 
-from care.core.transactions import Tx
 from db.models import Assessment, Patient
 from db.models.measures import ASKED_AND_COMPLETED, ASKED_AND_LEFT_UNDONE
 
@@ -26,8 +24,3 @@ def completions(*conditions: ColumnElement[bool]) -> tuple[ScalarSelect[int], Sc
     )
     done, undone = (theirs.where(text(closed)) for closed in (ASKED_AND_COMPLETED, ASKED_AND_LEFT_UNDONE))
     return done.scalar_subquery(), undone.scalar_subquery()
-
-
-def completion_by_patient(tx: Tx, shown: Sequence[Patient]) -> dict[int, Rate]:
-    query = select(Patient.id, *completions()).where(Patient.id.in_([one.id for one in shown]))
-    return {patient_id: Rate(done, done + undone) for patient_id, done, undone in tx.session.execute(query)}

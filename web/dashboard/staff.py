@@ -7,16 +7,15 @@ from typing import Annotated, Any
 from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
-from babel.dates import format_datetime, format_skeleton, format_timedelta
+from babel.dates import format_datetime, format_timedelta
 from fastapi import Depends, HTTPException, Request, Response
-from sqlalchemy import select
 
 from care.core import audit
 from care.core.errors import CareError
 from care.core.transactions import Tx
 from care.messaging.messages import visible
 from clinic.people import access, passwords
-from db.models import Alert, Clinician, Patient, Token, Urgency
+from db.models import Clinician, Patient, Token, Urgency
 from exchange.tables import InMemory
 from locales import dates
 from locales.languages import babel_locale
@@ -51,15 +50,7 @@ class Staff(Visit):
             clinician = tx.get(Clinician, token.clinician_id) if token else None
             if token is None or clinician is None or clinician.removed_at:
                 raise HTTPException(303, "/signin")
-            untaken = (
-                Alert.resolved_at.is_(None),
-                Alert.follow_up_at.is_(None),
-                access.has_reached(tx, clinician),
-            )
-            waiting = select(Alert.urgency, Patient.code).outerjoin(Patient, Patient.id == Alert.patient_id)
-            self._waiting = tx.session.execute(
-                waiting.where(*untaken).order_by(Alert.urgency.desc(), Alert.id)
-            ).all()
+            self._waiting = access.untaken_alerts(tx, clinician)
         self.protect(self.cookie(STAFF))
         self.clinician, self.session_id, self.now = clinician, token.id, tx.now
         self.actor, self.zone = clinician.name, clinician.timezone or "UTC"
@@ -182,7 +173,7 @@ class Staff(Visit):
         return dates.calendar_day(day, self.language)
 
     def short_day(self, moment: datetime) -> str:
-        return format_skeleton("MMMd", moment, ZoneInfo(self.zone), locale=babel_locale(self.language))
+        return dates.day_of_month(moment.astimezone(ZoneInfo(self.zone)).date(), self.language)
 
     def time(self, moment: datetime) -> str:
         return dates.day_and_time(moment, self.zone, self.language)

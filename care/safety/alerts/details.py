@@ -1,14 +1,15 @@
 """What an alert shows where one clinician reads it: the dashboard, and their own chat."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import bindparam, select
 
 from care.catalog import definitions, wordings
-from care.core.transactions import Tx
+from care.core.transactions import Tx, read_together
 from care.safety import crisis, plans, suicide_answers
+from care.safety.alerts import history
 from care.safety.safety_questions import QUESTIONS
 from db.models import Alert, AlertEvent, Assessment, Cause, Connection, Ending, Patient, Step, Urgency
 from locales import dates
@@ -17,11 +18,10 @@ from locales.phrases import clinician as say
 ASKING_FOR_A_CALL = (Cause.CALL, Cause.NEED_HELP)
 
 _EARLIER_ANSWERS = _WORK_SHOWN = 4
-_WORK = (
-    select(AlertEvent)
-    .where(AlertEvent.alert_id.in_(bindparam("alerts", expanding=True)), AlertEvent.kind.in_(say.WORK))
-    .order_by(AlertEvent.id.desc())
-    .limit(_WORK_SHOWN)
+_OPEN = (
+    select(Alert.patient_id, Alert.id)
+    .where(Alert.patient_id.in_(bindparam("patients", expanding=True)), Alert.resolved_at.is_(None))
+    .order_by(Alert.id)
 )
 
 
@@ -36,6 +36,13 @@ class Background(NamedTuple):
     standing: list[str]
     earlier_answers: list[str] | None  # None where they have no bearing.
     procedure: str | None
+
+
+def read_ahead(tx: Tx, alerts: Collection[Alert]) -> None:
+    """For a page of them: three queries, instead of three for each."""
+    history.causes_of_each(tx, {one.id for one in alerts})
+    _work(tx, {one.id for one in alerts})
+    _open_alert_ids(tx, {one.patient_id for one in alerts if one.patient_id})
 
 
 def entry(tx: Tx, event: AlertEvent, language: str) -> Entry:
@@ -93,7 +100,7 @@ def background(
         if patient.watched_since
         else []
     )
-    standing += _other_open_alerts(tx, alert, language)
+    standing += _other_open_alerts(tx, alert, patient, language)
     if not (alert.about_suicide or patient.watched_since or patient.last_answers_suicidal):
         return Background(
             phone, standing, None, crisis.procedure(tx) if alert.urgency == Urgency.URGENT else None
@@ -110,10 +117,10 @@ def background(
 
 def work_so_far(tx: Tx, causes: Collection[AlertEvent], language: str) -> list[Entry]:
     """The newest notes and replies, with those of earlier attempts, for whoever takes over."""
-    newest = tx.all(_WORK, alerts=list({event.alert_id for event in causes}))
+    done = sorted(_work(tx, {event.alert_id for event in causes}), key=lambda event: event.id)
     return [
         Entry(one.at, say.WORK[one.kind](language, name=one.actor), _work_words(one, language))
-        for one in reversed(newest)
+        for one in done[-_WORK_SHOWN:]
     ]
 
 
@@ -125,12 +132,19 @@ def missing_phone(patient: Patient | None, causes: Collection[AlertEvent], langu
     return say.PHONE_ASKED_FOR(language) if is_needed else None
 
 
-def _other_open_alerts(tx: Tx, alert: Alert, language: str) -> list[str]:
+@read_together
+def _work(tx: Tx, alert_ids: list[int]) -> Iterable[tuple[int, AlertEvent]]:
+    return ((event.alert_id, event) for event in history.of_each(tx, alert_ids, say.WORK))
+
+
+@read_together
+def _open_alert_ids(tx: Tx, patient_ids: list[int]) -> Iterable[tuple[int, int]]:
+    return tx.session.execute(_OPEN, {"patients": patient_ids})
+
+
+def _other_open_alerts(tx: Tx, alert: Alert, patient: Patient, language: str) -> list[str]:
     """With the safety answers that they hold, as the newest alert is often read first."""
-    others = (
-        select(Alert).filter_by(patient_id=alert.patient_id, resolved_at=None).where(Alert.id != alert.id)
-    )
-    if not (numbers := [one.id for one in tx.all(others.order_by(Alert.id))]):
+    if not (numbers := [number for number in _open_alert_ids(tx, [patient.id]) if number != alert.id]):
         return []
     answers = select(AlertEvent).where(AlertEvent.alert_id.in_(numbers)).filter_by(kind=Cause.SAFETY_ANSWER)
     latest = {

@@ -14,7 +14,7 @@ from care.core import batches
 from care.treatment.assessments import ASKED_BY_THE_CLINIC
 from cli import wiring
 from clinic.people import clinicians, patients
-from clinic.views import clinic_statistics, rates
+from clinic.views import caseload_rows, clinic_statistics
 from db.models import (
     Alert,
     AlertEvent,
@@ -117,9 +117,9 @@ def checked_figures(now=None):
                 plain_acknowledgement(*given, urgency) for urgency in (Urgency.URGENT, Urgency.REVIEW)
             ]
             figures.append((recoveries, completion, taken))
-        assert rates.completion_by_patient(tx, everyone) == {
-            one.id: plain_completion(tx, {one.id}, lambda _: True) for one in everyone
-        }
+        assert {
+            row.patient.id: row.completion for row in caseload_rows.rows(tx, [one.id for one in everyone])
+        } == {one.id: plain_completion(tx, {one.id}, lambda _: True) for one in everyone}
     return figures
 
 

@@ -111,12 +111,14 @@ def test_the_caseload_shows_each_course_and_can_be_searched_and_sorted(site, ada
     assert "P001 response" in ada.get("/notices")
 
 
+@pytest.mark.both_databases
 def test_the_caseload_comes_in_pages(site, ada):
     roster = site.folder / "roster.csv"
     roster.write_text("code,clinician\n" + "".join(f"P{n:02},Dr Ada\n" for n in range(27)))
     site.do("patient", "import", roster)
     second = ada.get("/dashboard" + ada.get("/dashboard?sort=code").link("page=2"))
     assert codes(second) == codes(ada.get("/dashboard?page=99")) == ["P25", "P26"]
+    assert codes(ada.get(f"/dashboard?page={10**30}")) == ["P25", "P26"]
 
 
 def test_a_clinician_whom_alerts_cannot_reach_is_told_so(site, ada):

@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+from cli import wiring
+from clinic.views import caseload_rows
 from tests.support import pages
 from tests.support.records import enter, enter_phq
 
@@ -54,6 +56,22 @@ def test_it_filters_by_clinician_and_shows_the_treatment_and_who_last_looked(sit
     assert "<b>sertraline</b> 50 mg 3 weeks at this dose" in page and "never" in page
     bo.get("/patients/1")
     assert "Jan 4 Dr Bo" in ada.get("/dashboard")
+
+
+@pytest.mark.both_databases
+def test_each_row_has_its_own_last_twelve_totals(site, ada, phone):
+    for code in ("P002", "P003", "P004"):
+        site.do("patient", "add", code, "--clinician", "Dr Ada")
+    for total in range(20, 6, -1):
+        enter_phq(total, days_ago=total)
+    enter_phq(15, 30, "P002"), enter_phq(4, 1, "P002")
+    (
+        enter_phq(12, 9, "P003"),
+        enter("P003", "qids-sr16", {str(item): 0 for item in (*range(1, 7), 8, *range(10, 17))}),
+    )
+    with wiring.reading() as tx:
+        trends = [row.trend for row in caseload_rows.rows(tx, [4, 2, 1, 3])]
+    assert trends == [[], [15, 4], list(range(18, 6, -1)), [0]]
 
 
 def test_the_last_scores_stay_in_sight_after_many_missed_prompts(site, ada, phone):

@@ -42,7 +42,7 @@ def board(staff: Staff, tx: Tx, patient: Patient | None = None) -> Board:
     booked = (
         access.booked_attempts(tx, staff.clinician) if patient is None else handling.booked_for(tx, patient)
     )
-    cards = [_card(staff, tx, alert, is_audited=patient is not None) for alert in found[:_ON_THE_BOARD]]
+    cards = _cards(staff, tx, found[:_ON_THE_BOARD], is_audited=patient is not None)
     return Board(cards, len(found), booked[:_ON_THE_BOARD])
 
 
@@ -52,7 +52,7 @@ def list_open(staff: SignedIn) -> Response:
     with staff.clinic.read() as tx:
         found = access.open_alerts(tx, staff.clinician)
         paging = staff.paging(len(found))
-        cards = [_card(staff, tx, alert) for alert in found[paging.skip : paging.skip + paging.size]]
+        cards = _cards(staff, tx, found[paging.skip : paging.skip + paging.size])
         return staff.page("dashboard/alerts.html", cards=cards, paging=paging)
 
 
@@ -137,6 +137,11 @@ def _reached(staff: Staff, tx: Tx, alert_id: int) -> Alert:
     if alert.resolved_at and alert.patient and not access.is_own(staff.clinician, alert.patient):
         raise HTTPException(404)
     return alert
+
+
+def _cards(staff: Staff, tx: Tx, alerts: list[Alert], is_audited: bool = False) -> list[Card]:
+    details.read_ahead(tx, alerts)
+    return [_card(staff, tx, alert, is_audited) for alert in alerts]
 
 
 def _card(staff: Staff, tx: Tx, alert: Alert, is_audited: bool = False, in_full: bool = False) -> Card:

@@ -136,7 +136,7 @@ def at_a_glance(staff: Staff, tx: Tx, patient: Patient) -> dict[str, Any]:
     """What the overview and the review both open with."""
     from web.dashboard.patient import drawing  # It loads NumPy too.
 
-    chart, row = drawing.chart(tx, patient), caseload_rows.rows(tx, [patient])[0]
+    chart, row = drawing.chart(tx, patient), caseload_rows.rows(tx, [patient.id])[0]
     scale, total, spans = row.instrument, patient.latest_total, regimen.of(tx, patient)
     return heading(staff, patient) | {
         "row": row,
