@@ -57,9 +57,10 @@ def read(tx: Tx, chat: Connection, acted_at: datetime | None) -> Transcript:
         return next((line for lead in leads for line in reversed(lines) if line.lead.startswith(lead)), None)
 
     aside = chat.is_live and asides.open_one(tx, chat.patient)
-    waiting = [
-        line for line in (newest([(aside,)] if aside else []), newest(_waiting_leads(tx, chat))) if line
-    ]
+    first, then = newest([(aside,)] if aside else []), newest(_waiting_leads(tx, chat))
+    if first and then and then.message.question:
+        then = None  # One question at a time, or a number typed for the lower would say that they are safe.
+    waiting = [line for line in (first, then) if line]
     rest = [line for line in lines if line not in waiting and not _is_spent(line)]
     since = lines[-1].at if lines else tx.now
     if acted_at and since - _ONE_SITTING < acted_at < since:

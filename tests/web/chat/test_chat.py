@@ -61,6 +61,14 @@ def test_a_suicide_answer_brings_numbers_to_tap_above_the_next_question(site, ph
     assert "We are asking your clinic to call you" in page.press("Ask my clinic to call me")
 
 
+def test_within_a_sitting_the_safety_questions_stand_alone_and_then_the_form_goes_on(site, phone):
+    page = pages.answer(pages.begin(site, phone, "phq-9+gad-7"), [0] * 8 + [1])
+    assert "About your safety: 1 of 3" in page and "Question 10 of 16" not in page
+    page = page.press("Skip").press("Send", text="0").press("Skip")
+    assert "Question 10 of 16" in page
+    assert "Question 11 of 16" in page.press("Send", text="2") and answers(site) == {"1": 2}
+
+
 def test_a_prompt_that_follows_a_crisis_message_does_not_hide_it(site, phone):
     phone.get("/chat").press("Send", text="I cannot go on")
     site.do("send", "phq-9", "P001")
