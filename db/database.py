@@ -1,11 +1,12 @@
 """Transactions, the same on SQLite and PostgreSQL."""
 
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from typing import Any
 
-from sqlalchemy import Engine, Insert
+from sqlalchemy import Engine, Insert, text
 from sqlalchemy.orm import Session
 
 from db.errors import explaining
@@ -14,6 +15,11 @@ from db.models import Base
 
 READ_ONLY = "moodline_read_only"
 _LOG_WAIT_MILLISECONDS = 100
+_LONGEST_WRITE_SECONDS, _GLANCE_SECONDS = 3, 0.01
+_BEGUN_BEFORE = text(
+    "SELECT count(*) FROM pg_stat_activity "
+    "WHERE datname = current_database() AND backend_type = 'client backend' AND xact_start < :moment"
+)
 
 
 class Database:
@@ -52,6 +58,17 @@ class Database:
         from sqlalchemy.dialects import postgresql
 
         return postgresql.insert(model).on_conflict_do_nothing()
+
+    def outwait_earlier_transactions(self) -> None:
+        """On PostgreSQL, one that writes sees what others commit meanwhile. Any that lasts longer only reads."""
+        if self.embedded:
+            return
+        deadline = time.monotonic() + _LONGEST_WRITE_SECONDS
+        with explaining(), self.engine.connect() as connection:
+            moment = {"moment": connection.scalar(text("SELECT now()"))}
+            while connection.scalar(_BEGUN_BEFORE, moment) and time.monotonic() < deadline:
+                connection.rollback()  # Or it would be shown the same list again.
+                time.sleep(_GLANCE_SECONDS)
 
     def forget_deleted(self) -> None:
         """Erased rows are zeroed in the file, but the write-ahead log keeps old pages until it is emptied.

@@ -62,6 +62,7 @@ def staging(clinic: Clinic, actor: str, kind: BatchKind) -> Iterator[int]:
     while (batch_id := _take_turn(clinic, actor, kind)) is None:
         time.sleep(_LOOK_AGAIN_SECONDS)
     try:
+        clinic.database.outwait_earlier_transactions()  # They do not know to hide this batch.
         yield batch_id
     finally:
         with suppress(StorageError):  # It stays hidden, and is swept away later.

@@ -3,12 +3,15 @@
 import contextlib
 from datetime import date, timedelta
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from sqlalchemy import select
 
 from care.core import batches, steps
 from care.treatment import rejudging
 from cli import wiring
+from db import database
 from db.models import Assessment, Batch, Patient
 from tests.support import cast, pages
 from tests.support.danger import speak_of_suicide
@@ -95,6 +98,25 @@ def test_an_import_shows_nothing_until_it_is_whole_and_an_alert_passes_through_i
     with between_steps(2, look_and_answer):
         site.do(*command())
     assert len(site.do("schedule", "list")) + len(site.do("results")) == 13
+
+
+@pytest.mark.postgres_only
+def test_a_write_that_began_before_an_import_sees_none_of_its_rows(site, between_steps, monkeypatch):
+    site.do("clinician", "add", "Dr Ada")
+    site.do("patient", "add", "P001", "--clinician", "Dr Ada")
+    with contextlib.ExitStack() as earlier:
+        writing = [earlier.enter_context(wiring.transaction())]
+        earlier.callback(writing.clear)
+
+        def look():
+            assert not any(tx.all(select(Assessment)) for tx in writing)
+
+        look()
+        ends_if_waited_for = SimpleNamespace(monotonic=lambda: 0, sleep=lambda _: earlier.close())
+        monkeypatch.setattr(database, "time", ends_if_waited_for)
+        with between_steps(1, look):
+            site.do(*history())
+    assert len(site.do("results")) == 12
 
 
 @pytest.mark.parametrize("command", [roster, history])
