@@ -163,8 +163,8 @@ def sweep(tx: Tx, batch: Batch, size: int) -> bool:
 def _take_turn(clinic: Clinic, actor: str, kind: BatchKind) -> int | None:
     with clinic.write(actor) as tx:
         tx.set_option("importing", {})  # Its row keeps two commands from both finding the way clear.
-        for other in unfinished(tx, BatchState.STAGED):
-            if not _is_abandoned(tx, tx.steady(other)):
+        for other in tx.all(_UNFINISHED.filter_by(state=BatchState.STAGED).with_for_update()):
+            if not _is_abandoned(tx, other):
                 return None
             other.state = BatchState.DISCARDED
         tx.session.flush()

@@ -1,12 +1,13 @@
 """Long work goes in short steps, is all or nothing to whoever looks, and survives being cut short."""
 
 import contextlib
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from sqlalchemy import select
+from sqlalchemy import select, text
 
 from care.core import batches, steps
 from care.treatment import rejudging
@@ -16,6 +17,7 @@ from db.models import Assessment, Batch, Patient
 from tests.support import cast, pages
 from tests.support.danger import speak_of_suicide
 from tests.support.probes import contents, rows
+from tests.support.site import eventually
 
 pytestmark = pytest.mark.both_databases
 
@@ -117,6 +119,22 @@ def test_a_write_that_began_before_an_import_sees_none_of_its_rows(site, between
         with between_steps(1, look):
             site.do(*history())
     assert len(site.do("results")) == 12
+
+
+@pytest.mark.postgres_only
+def test_an_import_goes_on_when_a_server_sweeps_the_last_ones_remains_as_it_looks(site, between_steps):
+    site.do("clinician", "add", "Dr Ada")
+    site.do("patient", "add", "P001", "--clinician", "Dr Ada")
+    with between_steps(1, kill):
+        site.do(*history())
+    site.clock.advance(seconds=batches.ABANDONED_AFTER.seconds + 1)
+    waiting = text("SELECT count(*) FROM pg_locks WHERE pg_backend_pid() = ANY(pg_blocking_pids(pid))")
+    with ThreadPoolExecutor() as pool, wiring.transaction() as tx:
+        batches.finish_abandoned(tx, 100, {})
+        tx.session.flush()
+        again = pool.submit(site.do, *history())
+        eventually(lambda: tx.session.scalar(waiting))
+    assert again.result()["imported"] == 12
 
 
 @pytest.mark.parametrize("command", [roster, history])
