@@ -135,7 +135,8 @@ def test_a_server_starts_without_what_only_some_pages_need():
     loaded = subprocess.run(
         [sys.executable, "-c", program], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert not {"webauthn", "authlib", "numpy", "matplotlib", "pdfplumber", "docx", "apprise"} & set(loaded)
+    heavy = {"webauthn", "authlib", "numpy", "matplotlib", "pdfplumber", "docx", "apprise", "requests"}
+    assert not heavy & set(loaded)
 
 
 def test_help_loads_nothing_heavy():

@@ -7,8 +7,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-import requests
-
 from bot.telegram import client
 from bot.telegram.errors import BotError, Unreachable
 from care.core import installation
@@ -47,6 +45,8 @@ def webhook_is_in_the_way(settings: Settings) -> bool:
 
 
 def leads_here(staff: Staff, url: str) -> bool:
+    import requests  # Slow to load, and a restarted server has alerts to send first.
+
     with staff.clinic.read() as tx:
         own = installation.fingerprint(tx)
     try:
