@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import Engine, Insert, text
@@ -15,10 +16,14 @@ from db.models import Base
 
 READ_ONLY = "moodline_read_only"
 _LOG_WAIT_MILLISECONDS = 100
-_LONGEST_WRITE_SECONDS, _GLANCE_SECONDS = 3, 0.01
-_BEGUN_BEFORE = text(
-    "SELECT count(*) FROM pg_stat_activity "
-    "WHERE datname = current_database() AND backend_type = 'client backend' AND xact_start < :moment"
+_GLANCE_SECONDS = 0.01
+# A read locks no row, and may stand idle for minutes while a large file is checked.
+_AS_A_READER = (
+    "SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL application_name = 'moodline reading'"
+)
+_WRITING_SINCE = text(
+    "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() "
+    "AND application_name = current_setting('application_name') AND xact_start < :moment"
 )
 
 
@@ -43,10 +48,8 @@ class Database:
         """Sees one moment, and holds up no writer. Whatever is changed in it is thrown away."""
         with _session(self._reader) as session:
             session.autoflush = False
-            if (
-                not self.embedded
-            ):  # It locks no row, and may stand idle for minutes while a large file is checked.
-                session.connection().exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+            if not self.embedded:
+                session.connection().exec_driver_sql(_AS_A_READER)
             yield session
 
     def insert_new(self, model: type[Base]) -> Insert:
@@ -59,16 +62,17 @@ class Database:
 
         return postgresql.insert(model).on_conflict_do_nothing()
 
-    def outwait_earlier_transactions(self) -> None:
-        """On PostgreSQL, one that writes sees what others commit meanwhile. Any that lasts longer only reads."""
+    def outwait_earlier_writes(self, patience: timedelta) -> bool:
+        """On PostgreSQL, they see what others commit meanwhile. False if one is still going on."""
         if self.embedded:
-            return
-        deadline = time.monotonic() + _LONGEST_WRITE_SECONDS
+            return True
+        deadline = time.monotonic() + patience.total_seconds()
         with explaining(), self.engine.connect() as connection:
             moment = {"moment": connection.scalar(text("SELECT now()"))}
-            while connection.scalar(_BEGUN_BEFORE, moment) and time.monotonic() < deadline:
+            while (count := connection.scalar(_WRITING_SINCE, moment)) and time.monotonic() < deadline:
                 connection.rollback()  # Or it would be shown the same list again.
                 time.sleep(_GLANCE_SECONDS)
+        return not count
 
     def forget_deleted(self) -> None:
         """Erased rows are zeroed in the file, but the write-ahead log keeps old pages until it is emptied.

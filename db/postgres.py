@@ -22,6 +22,7 @@ _CONNECTION = {
     "keepalives_count": 3,
     "tcp_user_timeout": 15_000,
     "client_encoding": ENCODING,
+    "application_name": "moodline",
 }
 _LIMITS = {"lock_timeout": "30s", "idle_in_transaction_session_timeout": "120s", "jit": "off"}
 # The server's end of the same. Behind a pooler it would watch the pooler, and not us.

@@ -62,7 +62,8 @@ def staging(clinic: Clinic, actor: str, kind: BatchKind) -> Iterator[int]:
     while (batch_id := _take_turn(clinic, actor, kind)) is None:
         time.sleep(_LOOK_AGAIN_SECONDS)
     try:
-        clinic.database.outwait_earlier_transactions()  # They do not know to hide this batch.
+        if not clinic.database.outwait_earlier_writes(ABANDONED_AFTER):  # They would not hide this batch.
+            raise _stood_still()
         yield batch_id
     finally:
         with suppress(StorageError):  # It stays hidden, and is swept away later.
@@ -195,9 +196,13 @@ def _close(tx: Tx, batch: Batch) -> None:
 def _still_staged(tx: Tx, batch_id: int) -> Batch:
     batch = _locked(tx, batch_id)
     if batch is None or batch.state != BatchState.STAGED:
-        raise CareError("The import stood still for too long, so nothing was imported. Run it again.")
+        raise _stood_still()
     batch.touched_at = tx.now
     return batch
+
+
+def _stood_still() -> CareError:
+    return CareError("The import stood still for too long, so nothing was imported. Run it again.")
 
 
 def _is_abandoned(tx: Tx, batch: Batch) -> bool:

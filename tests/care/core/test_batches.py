@@ -1,6 +1,7 @@
 """Long work goes in short steps, is all or nothing to whoever looks, and survives being cut short."""
 
 import contextlib
+import itertools
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 from pathlib import Path
@@ -100,6 +101,21 @@ def test_an_import_shows_nothing_until_it_is_whole_and_an_alert_passes_through_i
     with between_steps(2, look_and_answer):
         site.do(*command())
     assert len(site.do("schedule", "list")) + len(site.do("results")) == 13
+
+
+@pytest.mark.postgres_only(pooled=True)
+def test_an_import_gives_up_behind_a_write_that_never_ends_but_waits_for_no_reader(site, monkeypatch):
+    site.do("clinician", "add", "Dr Ada")
+    site.do("patient", "add", "P001", "--clinician", "Dr Ada")
+    monkeypatch.setattr(
+        database, "time", SimpleNamespace(monotonic=itertools.count().__next__, sleep=lambda _: None)
+    )
+    with wiring.transaction() as tx:
+        tx.all(select(Assessment))
+        assert "nothing was imported" in site.refused(*history())
+    with wiring.reading() as tx:
+        tx.all(select(Assessment))
+        assert site.do(*history())["imported"] == 12
 
 
 @pytest.mark.postgres_only
