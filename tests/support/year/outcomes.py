@@ -19,7 +19,6 @@ RELIABLE_RISE = {QIDS: 7, VQIDS: 5, PHQ: 6}
 
 class Result(NamedTuple):
     at: datetime
-    due: datetime
     instrument: str
     total: int
 
@@ -75,7 +74,7 @@ class Episode:
         self.began, self.series, self.results = began, {}, []
         self._plan_review(began, zone)
 
-    def add(self, at, zone, due, instrument, is_standard, answers, is_step_up):
+    def add(self, at, zone, instrument, is_standard, answers, is_step_up):
         """Returns the notice, as (topics, total, review week, review range) or None, and whether it is worse."""
         total, own = total_of(instrument, answers), self._series(instrument, is_standard)
         own.is_asked_for = True
@@ -89,7 +88,7 @@ class Episode:
             derived_news = within.add(total_of(VQIDS, short), at)
             news += derived_news if within.is_asked_for else []
         if is_standard:
-            self.results.append(Result(at, due, instrument, total))
+            self.results.append(Result(at, instrument, total))
             is_due = self.review_week and self._week(at, zone) >= self.review_week
             if is_due and self._to_review(at) is self.results[-1]:
                 review = self._review(at, zone)
@@ -99,7 +98,6 @@ class Episode:
         ), own.is_worse()
 
     def review_at_deadline(self, at, zone):
-        self.results.sort()  # The clock stands still in a sitting, so of two forms the later due is the last.
         review = self._review(at, zone) if self.results else None
         self._plan_review(at, zone)
         return review

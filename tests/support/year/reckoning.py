@@ -298,7 +298,7 @@ class _Patient:
     def _judge(self, form, total):
         """True if it calls for a step-up."""
         self.episode = self.episode or Episode(self.now, self.zone)
-        facts = (form.due, form.instrument, form.is_standard, form.answers, form.remind_after is None)
+        facts = (form.instrument, form.is_standard, form.answers, form.remind_after is None)
         notice, is_worse = self.episode.add(self.now, self.zone, *facts)
         self._notify(notice)
         return (
