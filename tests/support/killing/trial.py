@@ -6,7 +6,7 @@ from collections import Counter
 from contextlib import ExitStack, closing
 from datetime import UTC, datetime, timedelta
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from care.core import leases
 from care.core.transactions import Clinic
@@ -86,11 +86,12 @@ class _Trial:
                 self._work_until(_after(self.random.uniform(0, 0.6)))
                 self._kill(early)
             is_cold, restarts = restarts % _COLD_EVERY == 0, restarts + 1
-            stranded = self._unsent(Delivery.priority <= Priority.REPLY)
-            restarted_at, servers[victim] = time.monotonic(), self._serve(is_cold)
+            restarted_at, stranded = datetime.now(UTC), self._unsent(Delivery.priority <= Priority.REPLY)
+            servers[victim] = self._serve(is_cold)
             if stranded and is_cold:
-                self._work_until(lambda ids=stranded: not self._unsent(Delivery.id.in_(ids)))
-                self.tally.seconds_to_resume.append(time.monotonic() - restarted_at)
+                self.tally.seconds_to_resume.append(
+                    (self._when_sent(stranded) - restarted_at).total_seconds()
+                )
         self._drain()
         with self.clinic.read() as tx:
             counting.count(tx, self.ward, self.asked, self.tally)
@@ -141,6 +142,12 @@ class _Trial:
             return list(
                 tx.session.scalars(select(Delivery.id).where(Delivery.done_at.is_(None), *conditions))
             )
+
+    def _when_sent(self, ids):
+        """As the server recorded it. We may notice seconds later, while we wait for the write lock ourselves."""
+        self._work_until(lambda: not self._unsent(Delivery.id.in_(ids)))
+        with self.clinic.read() as tx:
+            return tx.session.scalar(select(func.max(Delivery.done_at)).where(Delivery.id.in_(ids)))
 
     def _is_busy(self):
         if self.api.pending_updates():
